@@ -1,0 +1,78 @@
+"""The single-sensor equivalent of a sensor field."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from . import _checks
+from ._checks import Floats
+from ._source import Source
+
+SILENCE = -1
+"""The output of a slot in which nothing was decoded."""
+
+
+@dataclass(frozen=True, init=False)
+class Channel:
+    """One noisy sensor whose packets arrive independently from slot to slot.
+
+    Args:
+        success_probability: The probability that a slot delivers a packet, p_s.
+        emission: ``emission[x, y]`` is P(symbol y | state x, a packet was decoded).
+    """
+
+    success_probability: float
+    emission: Floats
+
+    def __init__(self, success_probability: float, emission: ArrayLike) -> None:
+        success = _checks.number("success_probability", success_probability, 0, 1)
+        object.__setattr__(self, "success_probability", success)
+        object.__setattr__(self, "emission", _checks.stochastic("emission", emission))
+
+    @property
+    def states(self) -> int:
+        """The number of source states that the channel is made for."""
+        return len(self.emission)
+
+    @property
+    def symbols(self) -> int:
+        """The number of different symbols that a packet can carry."""
+        return int(self.emission.shape[1])
+
+    def __eq__(self, other: object) -> bool:
+        return (
+            isinstance(other, Channel)
+            and self.success_probability == other.success_probability
+            and np.array_equal(self.emission, other.emission)
+        )
+
+    def __hash__(self) -> int:
+        return hash((self.success_probability, self.emission.shape))
+
+
+def require_pair(source: Source, channel: Channel) -> None:
+    _checks.instance("source", source, Source)
+    _checks.instance("channel", channel, Channel)
+    if source.states != channel.states:
+        raise ValueError(
+            f"source has {source.states} states but channel has {channel.states}; "
+            f"use network.channel(states={source.states})"
+        )
+
+
+def is_mute(channel: Channel) -> bool:
+    """Whether the outputs say nothing at all about the state."""
+    return channel.success_probability == 0 or bool((channel.emission == channel.emission[0]).all())
+
+
+def posteriors(source: Source, emission: Floats) -> tuple[Floats, Floats]:
+    """Bayes' rule from π: (states, symbols) posteriors and each symbol's probability.
+
+    A symbol that never occurs leaves π as it is.
+    """
+    prior = source.stationary[:, None]
+    joint = prior * emission
+    weights = joint.sum(axis=0)
+    occurs = weights > 0
+    return np.where(occurs, joint / np.where(occurs, weights, 1), prior), weights

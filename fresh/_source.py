@@ -1,0 +1,103 @@
+"""The Markov source that the sensors watch."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from . import _checks, _functionals
+from ._checks import Floats
+from ._evolution import Evolution, steps_from_first
+
+_ROUNDING = 1e-15  # eta = 1 / q can put eta * q a last digit away from 1
+
+
+@dataclass(frozen=True, init=False)
+class Source:
+    """A finite, irreducible Markov chain that takes one step a slot.
+
+    Args:
+        matrix: ``matrix[i, j]`` is the probability of a step from state i to state j.
+    """
+
+    matrix: Floats
+
+    def __init__(self, matrix: ArrayLike) -> None:
+        checked = _checks.stochastic("matrix", matrix)
+        if checked.shape[0] != checked.shape[1]:
+            raise ValueError(f"matrix must be square, got shape {checked.shape}")
+        _require_irreducible(checked)
+        object.__setattr__(self, "matrix", checked)
+
+    @classmethod
+    def binary(cls, q: float = 0.005, eta: float = 1) -> Self:
+        """Two states: 0 → 1 with probability ``q`` and 1 → 0 with probability ``eta * q``."""
+        return cls.birth_death(2, q, eta)
+
+    @classmethod
+    def birth_death(cls, states: int = 8, q: float = 0.005, eta: float = 1) -> Self:
+        """States in a row: one up with probability ``q``, one down with ``eta * q``."""
+        states = _checks.whole("states", states, 2, _checks.MAX_STATES)
+        up = _checks.number("q", q, 0, 1, above=True)
+        down = _checks.number("eta", eta, 0, above=True) * up
+        if not 0 < down <= 1 + _ROUNDING:
+            raise ValueError(f"eta * q must be in (0, 1], got {down} (eta={eta}, q={q})")
+        if states > 2 and up + down > 1 + _ROUNDING:
+            raise ValueError(
+                f"q * (1 + eta) must be at most 1 with more than two states, "
+                f"got {up + down} (eta={eta}, q={q})"
+            )
+        moves = up * np.eye(states, k=1) + min(down, 1) * np.eye(states, k=-1)
+        return cls(moves + np.diag(np.maximum(1 - moves.sum(axis=1), 0)))
+
+    @property
+    def states(self) -> int:
+        """The number of states, M."""
+        return len(self.matrix)
+
+    @cached_property
+    def stationary(self) -> Floats:
+        """The stationary law π.
+
+        Grassmann-Taksar-Heyman elimination never subtracts, so tiny transition probabilities
+        keep their digits.
+        """
+        work = self.matrix.copy()
+        leaving = np.ones(self.states)
+        for state in range(self.states - 1, 0, -1):
+            leaving[state] = max(work[state, :state].sum(), _functionals.TINY)
+            exits = work[state, :state] / leaving[state]
+            work[:state, :state] += np.outer(work[:state, state], exits)
+        law = np.ones(self.states)
+        for state in range(1, self.states):
+            law[state] = law[:state] @ work[:state, state]
+            law[:state] *= leaving[state]
+            law[: state + 1] /= law[: state + 1].sum()
+        return _checks.read_only(law)
+
+    @cached_property
+    def entropy(self) -> float:
+        """H(X) in bits: the uncertainty of a receiver that hears nothing."""
+        return float(_functionals.entropy(self.stationary))
+
+    @cached_property
+    def _evolution(self) -> Evolution:
+        return Evolution(self.matrix, self.stationary)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Source) and np.array_equal(self.matrix, other.matrix)
+
+    def __hash__(self) -> int:
+        return hash(tuple(self.matrix.flat))
+
+
+def _require_irreducible(matrix: Floats) -> None:
+    for links, fault in ((matrix, "be reached from"), (matrix.T, "reach")):
+        steps = steps_from_first(links)
+        if steps.min() < 0:
+            raise ValueError(
+                f"matrix is reducible: state {steps.argmin()} cannot {fault} state 0; "
+                "it must be irreducible"
+            )
