@@ -1,7 +1,7 @@
 """Shrink a large two-state alphabet without changing any mean entropy.
 
 A symbol matters only through its log-likelihood ratio, and entropies are analytic in that ratio
-within π of the real axis. An 8-point Gauss rule on each unit interval is then exact to rounding.
+within π of the real axis. A 6-point Gauss rule on each unit interval is then good to 1e-13.
 """
 
 import numpy as np
@@ -9,7 +9,7 @@ from scipy.special import expit
 
 from ._checks import Floats
 
-_POINTS = 8
+_POINTS = 6
 _CERTAIN = 745.0  # exp(-745) is the smallest positive float
 
 
@@ -23,7 +23,7 @@ def log_ratios(emission: Floats) -> Floats:
 def condensed(emission: Floats) -> Floats:
     """An equivalent emission matrix with no impossible symbol and, for two states, few symbols."""
     emission = emission[:, emission.any(axis=0)]
-    if len(emission) > 2 or emission.shape[1] <= 4 * _POINTS:
+    if len(emission) > 2 or emission.shape[1] <= 2 * _POINTS:
         return emission
     ratios, group = np.unique(log_ratios(emission), return_inverse=True)
     masses = np.bincount(group, emission.sum(axis=0)).astype(np.float64)

@@ -9,10 +9,10 @@ import warnings
 from collections.abc import Callable
 from dataclasses import replace
 from functools import cache
-from typing import Any, Protocol
+from typing import Protocol
 
 import numpy as np
-from scipy.optimize import minimize, minimize_scalar
+from scipy.optimize import OptimizeResult, minimize, minimize_scalar
 
 from . import _checks, full_sequence
 from ._channel import Channel
@@ -115,15 +115,14 @@ def access(
     # Empty rings make flat stretches, so look past them for the next ring that holds nodes.
     occupied = np.flatnonzero(np.diff(loads, prepend=0) > 0)
     for ring in [*occupied[occupied < whole][-2:], *occupied[occupied >= whole][:2]]:
-        width = min(end - ring, 1)
-        if width > 0:
+        low, high = float(ring), min(ring + 1.0, end)
+        probes = [low + part * (high - low) for part in (1e-4, 0.5, 1 - 1e-4)]
+        if high > low and min(map(threshold_cost, probes)) < threshold_cost(candidates[0]):
+            precision = (high - low) * (1e-2 if _is_sampled(source, receiver) else 1e-6)
             found = minimize_scalar(
-                lambda part, ring=ring, width=width: threshold_cost(ring + part * width),
-                bounds=(0, 1),
-                method="bounded",
-                options={"xatol": 1e-2 if _is_sampled(source, receiver) else 1e-6},
+                threshold_cost, bounds=(low, high), method="bounded", options={"xatol": precision}
             )
-            candidates.append(float(ring + found.x * width))
+            candidates += [*probes, float(found.x)]
     return with_threshold(min(candidates, key=threshold_cost))
 
 
@@ -152,18 +151,20 @@ def unrestricted_access(
     def with_shares(shares: Floats) -> Network:
         return replace(network, zeta=caps * np.clip(shares, 0, 1))
 
-    step = 0.1 if _is_sampled(source, receiver) else 1e-6
-    options: Any = {"eps": step, "ftol": 1e-13, "gtol": 1e-7, "maxiter": 200}
-    results = [
-        minimize(
-            lambda shares: 1e3 * cost(with_shares(shares)),  # millibits suit the first step
-            start / max(start @ loads, 1),
+    def millibits(shares: Floats) -> float:  # a scale that suits the search's first step
+        return 1e3 * cost(with_shares(shares))
+
+    def search(start: Floats) -> OptimizeResult:
+        return minimize(
+            millibits,
+            start / max(float(start @ loads), 1.0),
             method="L-BFGS-B",
-            bounds=[(0, 1)] * network.rings,
-            options=options,
+            bounds=[(0.0, 1.0)] * network.rings,
+            options={"eps": step, "ftol": 1e-13, "gtol": 1e-7, "maxiter": 200},
         )
-        for start in rng.random((starts, network.rings))
-    ]
+
+    step = 0.1 if _is_sampled(source, receiver) else 1e-6
+    results = map(search, rng.random((starts, network.rings)))
     return with_shares(min(results, key=lambda result: result.fun).x)
 
 
