@@ -1,0 +1,126 @@
+"""The `fresh` command."""
+
+import argparse
+import signal
+import sys
+from collections.abc import Sequence
+from importlib.util import find_spec
+from pathlib import Path
+
+from .. import __version__
+from ._parameters import PARAMETERS, as_text, collect
+from ._scenario import Scenario
+
+_BOOK_MODULES = ["papermill", "jupyter_book", "ipykernel", "matplotlib", "bokeh", "yaml", "tqdm"]
+_BOOK_MODULES += ["psutil", "sphinx-mathjax-offline"]
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    words = list(sys.argv[1:] if arguments is None else arguments)
+    for index in range(2, len(words)):
+        if words[index - 2] == "-p" and words[index][:1] == "-" and words[index][1:2] not in "fp-":
+            words[index] = f" {words[index]}"  # or argparse takes -1e-3 for an option
+    parser = _parser()
+    options, extra = parser.parse_known_args(words)
+    if extra and (options.command != "build" or any(word.startswith("-") for word in extra)):
+        parser.error(f"unrecognized arguments: {' '.join(extra)}")
+
+    try:
+        if options.command == "build":
+            _require_book_extra(_BOOK_MODULES)
+        scenario = _scenario(options.file, options.parameter)
+        if options.command == "parameters":
+            print(_listing(scenario))
+            return 0
+        return _build(scenario, options.chapters + extra, options.out)
+    except (ValueError, TypeError, OSError) as error:
+        print(f"fresh: {error}", file=sys.stderr)
+        return 2
+    except KeyboardInterrupt as interruption:
+        print(f"fresh: interrupted {interruption}".rstrip(), file=sys.stderr)
+        return 130
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(prog="fresh", description="Build the book for any scenario.")
+    parser.add_argument("--version", action="version", version=f"fresh {__version__}")
+    commands = parser.add_subparsers(dest="command", required=True)
+    build = commands.add_parser("build", help="run the notebooks; write the site and the figures")
+    build.add_argument(
+        "chapters", nargs="*", metavar="CHAPTER", help="notebooks to run, such as forgetful (all)"
+    )
+    listing = commands.add_parser("parameters", help="list the values that a build would use")
+    for command in (build, listing):
+        command.add_argument(
+            "-p",
+            dest="parameter",
+            nargs=2,
+            action="append",
+            default=[],
+            metavar=("NAME", "VALUE"),
+            help="set a parameter; it wins over the file",
+        )
+        command.add_argument(
+            "-f",
+            dest="file",
+            type=Path,
+            action="append",
+            default=[],
+            help="a YAML or JSON file of parameters, or a build's record.json",
+        )
+    build.add_argument(
+        "--out", type=Path, default=Path("_build"), metavar="DIR", help="where to write (_build)"
+    )
+    return parser
+
+
+def _require_book_extra(modules: Sequence[str]) -> None:
+    if missing := [module for module in modules if find_spec(module) is None]:
+        raise ValueError(
+            f"this needs the book extra ({missing[0]} is missing): install fresh-companion[book] "
+            'from the same wheel or URL, or run pip install ".[book]" in a checkout'
+        )
+
+
+def _scenario(files: list[Path], pairs: list[list[str]]) -> Scenario:
+    if len(files) > 1:
+        raise ValueError("-f takes one file")
+    values = {}
+    if files:
+        _require_book_extra(["yaml"])
+        from ._parameter_file import read
+
+        values = read(files[0])
+    return Scenario(**values | collect((name, value) for name, value in pairs))
+
+
+def _listing(scenario: Scenario) -> str:
+    rows = [("name", "value", "unit", "meaning")]
+    for name, parameter in PARAMETERS.items():
+        rows.append((name, as_text(getattr(scenario, name)), parameter.unit, parameter.meaning))
+    width = max(len(row[1]) for row in rows)
+    lines = [f"{a:<10}  {b:<{width}}  {c:<10}  {d}" for a, b, c, d in rows]
+    lines.append(
+        f"\nThe AoI radius is {scenario.aoi_radius:.4g} m; axes end at {scenario.reach:g} m."
+    )
+    if scenario.radius is None:
+        lines.append(f"An auto radius is {scenario.network().radius:g} m in most figures.")
+    if scenario.ring_width is None:
+        lines.append("An auto ring_width is 5 m or 10 m, figure by figure as in the paper.")
+    return "\n".join(lines)
+
+
+def _build(scenario: Scenario, chapters: list[str], out: Path) -> int:
+    from ._build import build
+    from ._jobs import BuildError
+
+    for name in ("SIGTERM", "SIGHUP"):
+        if hasattr(signal, name) and signal.getsignal(getattr(signal, name)) == signal.SIG_DFL:
+            signal.signal(getattr(signal, name), signal.default_int_handler)
+    try:
+        build(scenario, chapters, out)
+    except BuildError as error:
+        print(f"fresh: {error}\nNothing in {out} was changed.", file=sys.stderr)
+        return 1
+    print(f"The book is at {out / 'html' / 'index.html'}")
+    return 0

@@ -1,0 +1,113 @@
+"""Move a finished build into its directory without harming any file that fresh did not write.
+
+A manifest lists the digests of what was written. A file is replaced or removed only while it
+still has a listed digest.
+"""
+
+import hashlib
+import json
+import os
+import shutil
+import signal
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path, PurePosixPath
+
+_MANIFEST = ".fresh-manifest.json"
+_FORMAT = 1
+
+Manifest = dict[str, list[str]]
+
+
+def require_free(out: Path, names: Iterable[str]) -> None:
+    """Refuse, before any work is done, a directory in which these files cannot be written."""
+    _require_directory(out)
+    manifest = _read(out)
+    for name in names:
+        path = out / name
+        _require_directory(path.parent)
+        if os.path.lexists(path) and not _is_ours(path, manifest.get(name, [])):
+            why = "was changed since fresh wrote it" if name in manifest else "is not from fresh"
+            raise ValueError(f"{path} {why}; move it away or choose another --out")
+
+
+def deliver(result: Path, out: Path) -> None:
+    """Make `out` hold the files of `result`, and none left over from an earlier build."""
+    files = sorted(path for path in result.rglob("*") if path.is_file())
+    new = {path.relative_to(result).as_posix(): [_digest(path)] for path in files}
+    require_free(out, new)
+    old = _read(out)
+    staged: dict[str, Path] = {}
+    with _uninterrupted():
+        try:
+            # Copy first: a full disk then fails before anything has been replaced.
+            for name in new:
+                staged[name] = _beside(out / name)
+                staged[name].parent.mkdir(parents=True, exist_ok=True)
+                shutil.copyfile(result / name, staged[name])
+            # While both builds are present the manifest lists both, in case we are killed.
+            _write(out, old | {name: old.get(name, []) + new[name] for name in new})
+            for name, copy in staged.items():
+                copy.replace(out / name)
+        finally:
+            for copy in staged.values():
+                copy.unlink(missing_ok=True)
+        for name in old.keys() - new.keys():
+            if _is_ours(out / name, old[name]):
+                (out / name).unlink()
+                with suppress(OSError):
+                    (out / name).parent.rmdir()
+        _write(out, new)
+
+
+def _require_directory(path: Path) -> None:
+    existing = next(place for place in (path, *path.absolute().parents) if os.path.lexists(place))
+    if not existing.is_dir():
+        raise ValueError(f"{existing} is not a directory; choose another --out")
+    if not os.access(existing, os.W_OK):
+        raise ValueError(f"{existing} is not writable; choose another --out")
+
+
+def _digest(path: Path) -> str:
+    return hashlib.sha256(path.read_bytes()).hexdigest()
+
+
+def _is_ours(path: Path, digests: list[str]) -> bool:
+    return path.is_file() and not path.is_symlink() and _digest(path) in digests
+
+
+def _beside(path: Path) -> Path:
+    return path.with_name(f".{path.name}.{os.getpid()}.fresh-new")
+
+
+def _read(out: Path) -> Manifest:
+    path = out / _MANIFEST
+    if not path.exists():
+        return {}
+    try:
+        files = json.loads(path.read_bytes())["files"]
+        return {
+            name: list(digests)
+            for name, digests in files.items()
+            if not PurePosixPath(name).is_absolute() and ".." not in PurePosixPath(name).parts
+        }
+    except (ValueError, KeyError, TypeError, AttributeError):
+        raise ValueError(f"{path} is damaged; choose another --out") from None
+
+
+def _write(out: Path, files: Manifest) -> None:
+    draft = _beside(out / _MANIFEST)
+    draft.write_text(json.dumps({"format": _FORMAT, "files": files}))
+    draft.replace(out / _MANIFEST)
+
+
+@contextmanager
+def _uninterrupted() -> Iterator[None]:
+    """Ignore Ctrl-C for the moment in which a finished build replaces the last one."""
+    signals = [getattr(signal, name, signal.SIGINT) for name in ("SIGINT", "SIGTERM", "SIGHUP")]
+    previous = {number: signal.signal(number, signal.SIG_IGN) for number in set(signals)}
+    try:
+        yield
+    finally:
+        for number, handler in previous.items():
+            signal.signal(number, handler)

@@ -1,0 +1,93 @@
+"""Publish a figure: in the notebook, and during a build as PDF, PNG and the plotted data."""
+
+import csv
+import re
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+from weakref import WeakKeyDictionary
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from numpy.typing import ArrayLike
+
+from .._checks import Floats
+from . import _display
+from ._style import add_legends
+
+_ERRORS: WeakKeyDictionary[Line2D, Floats] = WeakKeyDictionary()
+
+
+def with_error(
+    axes: Axes, x: ArrayLike, y: ArrayLike, error: ArrayLike, *, every: int = 1, **style: Any
+) -> None:
+    """Plot Monte Carlo results, with a bar of two standard errors at every `every`-th point."""
+    (line,) = axes.plot(x, y, **style)
+    _ERRORS[line] = np.asarray(error, dtype=np.float64)
+    bars: dict[str, Any] = {
+        "fmt": "none",
+        "ecolor": line.get_color(),
+        "elinewidth": 1,
+        "capsize": 2.5,
+    }
+    axes.errorbar(x, y, 2 * _ERRORS[line], errorevery=every, **bars)
+
+
+def publish(figure: Figure, number: int | str, title: str, caption: str, alt: str) -> None:
+    """Show a figure under the paper's number, or under a letter if it is our own.
+
+    Every labelled line becomes a series of the CSV file, and the axis labels name its columns.
+    """
+    stem = f"fig{number:02}" if isinstance(number, int) else f"extra_{number.lower()}"
+    rows = list(_rows(figure, f"Figure {number}"))
+    add_legends(figure)
+    preview = _display.png(figure)
+    if directory := _display.build_directory():
+        path = directory / "figures" / stem
+        figure.set_layout_engine("none")  # the preview has fixed the layout
+        figure.savefig(path.with_suffix(".png"), dpi=200)
+        figure.savefig(path.with_suffix(".pdf"), metadata={"CreationDate": None})
+        _write_csv(path.with_suffix(".csv"), rows)
+    text = f"**Figure {number}. {title}.** {caption}"
+    details = {"stem": stem, "number": number, "title": title, "caption": text, "alt": alt}
+    _display.show(_display.picture(preview, f"Figure {number}"), "figure", **details)
+    _display.show(_display.markdown(text), "notebook only")
+
+
+def _rows(figure: Figure, name: str) -> Iterator[dict[str, Any]]:
+    for index, axes in enumerate(figure.axes):
+        x_name, y_name = _column(axes.get_xlabel(), "x"), _column(axes.get_ylabel(), "y")
+        for line, label in zip(*axes.get_legend_handles_labels(), strict=True):
+            if not isinstance(line, Line2D):
+                continue
+            points = np.asarray(line.get_xydata(), dtype=np.float64)
+            if line.get_transform() is axes.get_xaxis_transform(which="grid"):
+                points = np.column_stack([points[:, 0], axes.get_ylim()])
+            elif line.get_transform() is axes.get_yaxis_transform(which="grid"):
+                points = np.column_stack([axes.get_xlim(), points[:, 1]])
+            if not np.isfinite(points).all():
+                raise ValueError(f"{name}: series {label!r} holds a value that is not finite")
+            errors = _ERRORS.get(line, np.zeros(len(points)))
+            # A spreadsheet would run a label that starts like a formula.
+            series = f"'{label}" if label.lstrip().startswith(("=", "+", "-", "@")) else label
+            for (x, y), error in zip(points, errors, strict=True):
+                numbers = {x_name: f"{x:.12g}", y_name: f"{y:.12g}"}
+                place = {"panel": chr(ord("a") + index), "series": series}
+                yield place | numbers | {"standard_error": f"{error:.6g}"}
+
+
+def _column(label: str, fallback: str) -> str:
+    """'Coverage radius [m]' becomes 'coverage_radius_m'."""
+    for symbol, word in {"α": "alpha", "η": "eta", "ζ": "zeta", "%": "percent"}.items():
+        label = label.replace(symbol, word)
+    return re.sub(r"[^a-z0-9]+", "_", label.lower()).strip("_") or fallback
+
+
+def _write_csv(path: Path, rows: list[dict[str, Any]]) -> None:
+    names = dict.fromkeys(name for row in rows for name in row if name != "standard_error")
+    with path.open("w", encoding="utf-8", newline="") as file:
+        writer = csv.DictWriter(file, [*names, "standard_error"], lineterminator="\n")
+        writer.writeheader()
+        writer.writerows(rows)

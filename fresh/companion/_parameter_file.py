@@ -1,0 +1,116 @@
+"""Read parameter files as people save them, and the record that a build writes."""
+
+import codecs
+import json
+from importlib import metadata
+from pathlib import Path
+from platform import python_version
+from typing import Any
+
+import yaml
+
+from .. import __version__, _checks
+from ._parameters import collect
+from ._scenario import Scenario
+
+_RECORD_FORMAT = 1
+_RECORD_KEYS = {"format", "parameters", "chapters", "versions"}
+_RECORDED_PACKAGES = ("numpy", "scipy", "matplotlib", "bokeh", "papermill", "jupyter-book")
+_MAX_BYTES = 2**16
+
+
+class _Pairs(list[tuple[str, Any]]):
+    """A mapping that keeps its repeated keys."""
+
+
+def record(scenario: Scenario, chapters: list[str]) -> dict[str, Any]:
+    """What a build was made from. `read` accepts it as a parameter file."""
+    versions = {"python": python_version(), "fresh-companion": __version__}
+    return {
+        "format": _RECORD_FORMAT,
+        "parameters": scenario.values(),
+        "chapters": chapters,
+        "versions": versions | {name: metadata.version(name) for name in _RECORDED_PACKAGES},
+    }
+
+
+def read(path: Path) -> dict[str, Any]:
+    """The checked parameters of a YAML or JSON file."""
+    try:
+        with path.open("rb") as file:
+            raw = file.read(_MAX_BYTES + 1)
+        if len(raw) > _MAX_BYTES:
+            raise ValueError(f"a parameter file may have at most {_MAX_BYTES:,} bytes")
+        return collect(_parameters_of(_parse(_decode(raw))))
+    except OSError as error:
+        raise ValueError(f"cannot read {path}: {error.strerror}") from None
+    except RecursionError:
+        raise ValueError(f"{path}: the values are nested too deeply") from None
+    except (ValueError, TypeError) as error:
+        raise ValueError(f"{path}: {error}") from None
+
+
+def _decode(raw: bytes) -> str:
+    if raw.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
+        encoding = "utf-32"
+    elif raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        encoding = "utf-16"
+    elif b"\0" in raw[:2]:
+        encoding = "utf-16-be" if raw[0] == 0 else "utf-16-le"
+    else:
+        encoding = "utf-8"
+    # Names and values are ASCII, so a legacy code page can garble only comments; a garbled name
+    # or value is refused later.
+    text = raw.decode(encoding, errors="replace").lstrip("\ufeff").rstrip("\x1a")
+    return text.replace("\N{NO-BREAK SPACE}", " ").replace("\t", " ")
+
+
+def _parse(text: str) -> Any:
+    """Scalars stay text, so that YAML's guesses (octal, base 60, yes/no) never apply."""
+    try:
+        return json.loads(text, object_pairs_hook=_Pairs, parse_float=str, parse_int=str)
+    except json.JSONDecodeError:
+        pass
+    try:
+        return _plain(yaml.compose(text, yaml.BaseLoader), depth=0)
+    except yaml.MarkedYAMLError as error:
+        lines = text.splitlines()
+        line = min(error.problem_mark.line if error.problem_mark else 0, len(lines) - 1)
+        raise ValueError(
+            f"line {line + 1} ({_checks.shown(lines[line].strip())}) is not valid YAML or JSON: "
+            f"{error.problem}"
+        ) from None
+    except yaml.YAMLError:
+        raise ValueError("this is not a YAML or JSON text file") from None
+
+
+def _plain(node: yaml.Node | None, depth: int) -> Any:
+    if depth > 3:
+        raise RecursionError
+    if isinstance(node, yaml.MappingNode):
+        return _Pairs((str(key.value), _plain(value, depth + 1)) for key, value in node.value)
+    if isinstance(node, yaml.SequenceNode):
+        return [_plain(item, depth + 1) for item in node.value]
+    return node and node.value
+
+
+def _parameters_of(document: Any) -> _Pairs:
+    if not isinstance(document, _Pairs):
+        raise ValueError("expected lines of the form 'name: value', or a JSON object")
+    top = dict(document)
+    if "parameters" in top and top.keys() <= _RECORD_KEYS:
+        if len(top) < len(document):
+            names = [name for name, _ in document]
+            raise ValueError(f"{max(names, key=names.count)} is given twice")
+        if top.get("format", "1") != str(_RECORD_FORMAT):
+            raise ValueError(f"record format {_checks.shown(top['format'])} needs a newer fresh")
+        return _parameters_of(top["parameters"])
+
+    pairs = _Pairs()
+    for name, value in document:
+        # Inside braces, "alpha": 0,02 parses as alpha = 0 and a key 02 without a value.
+        if pairs and name[:1].isdigit() and value == "":
+            pairs[-1] = (pairs[-1][0], f"{pairs[-1][1]},{name}")
+        else:
+            pairs.append((name.strip(), dict(value) if isinstance(value, _Pairs) else value))
+    return pairs

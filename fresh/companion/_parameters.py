@@ -1,0 +1,112 @@
+"""The book's parameters: their meanings, and the one place where text becomes a checked value."""
+
+import difflib
+import math
+import re
+from collections.abc import Callable, Iterable
+from functools import partial
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .. import _checks
+
+_DECIMAL = re.compile(r"[+-]?(\d+(_\d+)*\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
+_AUTOMATIC = {"auto", "none", "null", "~"}
+_MAX_STATES = 64
+_MAX_SOURCES = 4
+_ALIASES = {"rho": "density", "r": "ring_width", "m": "states", "p_e": "erasure", "r_m": "radius"}
+_ALIASES |= {"α": "alpha", "η": "eta", "ζ": "zeta", "ρ": "density"}
+
+
+def _numeral(name: str, value: object) -> object:
+    """A number from its text; anything but text passes through."""
+    if isinstance(value, list | tuple | dict):
+        raise ValueError(f"{name} takes one number, got {_checks.shown(value)}")
+    if not isinstance(value, str):
+        return value
+    text = value.strip().replace("\N{MINUS SIGN}", "-")
+    if _DECIMAL.fullmatch(text):
+        return int(text) if text.isdigit() and len(text) < 40 else float(text)
+    hint = "; write a decimal point and no comma" if re.search(r"\d,\d", text) else ""
+    raise ValueError(f"{name} must be a number, got {_checks.shown(value)}{hint}")
+
+
+def _real(name: str, value: object, *, high: float = math.inf, above: bool = False) -> float:
+    return _checks.number(name, _numeral(name, value), 0, high, above=above)
+
+
+def _length(name: str, value: object) -> float | None:
+    if value is None or (isinstance(value, str) and value.strip().lower() in _AUTOMATIC):
+        return None
+    return _real(name, value, above=True)
+
+
+def _whole(name: str, value: object, *, low: int, high: int) -> int:
+    if isinstance(value, str) and re.fullmatch(r"\d{1,3}\.\d{3}", value.strip()):
+        raise ValueError(f"{name} is ambiguous as {value.strip()}; write digits only")
+    return _checks.whole(name, _numeral(name, value), low, high)
+
+
+def _state_counts(name: str, value: object) -> tuple[int, ...]:
+    if isinstance(value, str) and value.strip().startswith("[") and value.strip().endswith("]"):
+        value = [item.strip(" '\"") for item in value.strip()[1:-1].split(",") if item.strip()]
+    elif isinstance(value, str) and "," in value:
+        raise ValueError(f"{name} needs brackets, as in [2, 4, 8]; got {_checks.shown(value)}")
+    items = list(value) if isinstance(value, list | tuple | range | np.ndarray) else [value]
+    if not 1 <= len(items) <= _MAX_SOURCES:
+        raise ValueError(f"{name} must list 1 to {_MAX_SOURCES} sizes, got {len(items)}")
+    return tuple(sorted({_whole(name, item, low=2, high=_MAX_STATES) for item in items}))
+
+
+class Parameter(NamedTuple):
+    meaning: str
+    unit: str
+    convert: Callable[[str, object], Any]
+
+
+_positive = partial(_real, above=True)
+_positive_probability = partial(_real, high=1, above=True)
+
+PARAMETERS = {
+    "q": Parameter("probability that the source steps up", "per slot", _positive_probability),
+    "eta": Parameter("asymmetry: a step down is eta times as likely", "ratio", _positive),
+    "density": Parameter("sensors per unit area", "1/m^2", _positive),
+    "zeta": Parameter("probability that a sensor transmits", "per slot", _positive_probability),
+    "erasure": Parameter("probability that a packet is lost", "per packet", partial(_real, high=1)),
+    "alpha": Parameter("how fast reliability falls with distance", "exponent", _real),
+    "radius": Parameter("coverage radius where it is not swept", "m", _length),
+    "ring_width": Parameter("width of a ring", "m", _length),
+    "states": Parameter("source sizes in the M-state chapter", "list", _state_counts),
+    "layouts": Parameter("layouts per simulated point", "count", partial(_whole, low=2, high=1000)),
+    "slots": Parameter("length of a simulated run", "slots", partial(_whole, low=100, high=10**7)),
+    "seed": Parameter("seed of everything random", "integer", partial(_whole, low=0, high=2**32)),
+}
+
+
+def require_known(kind: str, name: str, known: Iterable[str]) -> None:
+    """Refuse an unknown name, and suggest the nearest right one."""
+    names = list(known)
+    if name not in names:
+        alias = _ALIASES.get(name.lower())
+        nearest = difflib.get_close_matches(name.lower(), names, n=1, cutoff=0.5)
+        guess = alias if alias in names else next(iter(nearest), None)
+        advice = f"did you mean '{guess}'?" if guess else f"choose from {', '.join(names)}"
+        raise ValueError(f"unknown {kind} {_checks.shown(name)}; {advice}")
+
+
+def collect(pairs: Iterable[tuple[str, object]]) -> dict[str, Any]:
+    """Checked values by name. Unknown and repeated names are refused."""
+    values = {}
+    for name, value in pairs:
+        require_known("parameter", name, PARAMETERS)
+        if name in values:
+            raise ValueError(f"{name} is given twice")
+        values[name] = PARAMETERS[name].convert(name, value)
+    return values
+
+
+def as_text(value: object) -> str:
+    if isinstance(value, tuple):
+        return str(list(value))
+    return "auto" if value is None else f"{value:.15g}"

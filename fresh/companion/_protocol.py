@@ -1,0 +1,6 @@
+"""Names that a build, its kernels and the site share. Importing them costs nothing."""
+
+BUILD_VARIABLE = "FRESH_BUILD_DIRECTORY"
+MARK = "fresh"
+KERNEL = "fresh-build"
+BOKEH_SCRIPTS = ("bokeh.min.js", "bokeh-api.min.js")

@@ -1,0 +1,128 @@
+"""One set of parameters, and the sweeps that follow from it."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import asdict, dataclass
+from typing import Any
+
+import numpy as np
+
+from .. import Network, Source, _checks
+from .._checks import Floats
+from ._parameters import PARAMETERS, as_text
+
+_PAPER_REACH = 650  # metres: far enough to show the channel collapse
+_MAX_RINGS = 20_000
+_MAX_NODES = 10**10
+
+
+def rounded(value: float) -> float:
+    """Three significant digits, for values that end up in labels."""
+    return float(f"{value:.3g}")
+
+
+@dataclass(frozen=True)
+class Scenario:
+    """The book's parameters; the defaults are the paper's. Values may be given as text.
+
+    The paper changes ``radius`` and ``ring_width`` from figure to figure. Left at ``None`` they
+    follow it, with radii scaled to the scenario's AoI radius; a number holds for every figure.
+    """
+
+    q: float = 0.005
+    eta: float = 1
+    density: float = 0.05
+    zeta: float = 1e-4
+    erasure: float = 0.1
+    alpha: float = 0.02
+    radius: float | None = None
+    ring_width: float | None = None
+    states: tuple[int, ...] = (2, 4, 8)
+    layouts: int = 50
+    slots: int = 50_000
+    seed: int = 0
+
+    def __post_init__(self) -> None:
+        for name, parameter in PARAMETERS.items():
+            object.__setattr__(self, name, parameter.convert(name, getattr(self, name)))
+        self.source()
+        if math.isinf(self.aoi_radius):
+            raise ValueError("density * zeta * (1 - erasure) must be above 0, or nothing is heard")
+        largest = f"out to {self.reach:.3g} m (set by radius, density, zeta and erasure)"
+        rings = self.reach / (self.ring_width or 5)
+        _checks.size(f"the number of rings of this ring_width {largest}", rings // 1, _MAX_RINGS)
+        nodes = self.density * math.pi * self.reach * self.reach
+        _checks.size(f"the number of nodes {largest}", nodes // 1, _MAX_NODES)
+
+    def values(self) -> dict[str, Any]:
+        """The parameters as JSON would hold them."""
+        return asdict(self) | {"states": list(self.states)}
+
+    def departures(self) -> str:
+        """The parameters that differ from the paper's, as text; empty if none do."""
+        paper = Scenario(seed=self.seed)
+        return ", ".join(
+            f"{name} = {as_text(getattr(self, name))}"
+            for name in PARAMETERS
+            if getattr(self, name) != getattr(paper, name)
+        )
+
+    @property
+    def aoi_radius(self) -> float:
+        return Network(1, 1, self.density, self.zeta, self.erasure).aoi_radius
+
+    @property
+    def reach(self) -> float:
+        """Where radius axes end."""
+        return max(self.scaled(_PAPER_REACH), self.radius or 0)
+
+    def scaled(self, paper_length: float) -> float:
+        """A length of the paper's, stretched as this scenario stretches the AoI radius."""
+        return rounded(paper_length * self.aoi_radius / Network().aoi_radius)
+
+    def source(self) -> Source:
+        return Source.binary(self.q, self.eta)
+
+    def network(self, paper_radius: float = 125, paper_ring_width: float = 5) -> Network:
+        """The network for a figure that the paper draws at the given radius and ring width."""
+        return Network(
+            radius=self.radius or self.scaled(paper_radius),
+            ring_width=self.ring_width or paper_ring_width,
+            density=self.density,
+            zeta=self.zeta,
+            erasure=self.erasure,
+            alpha=self.alpha,
+        )
+
+    def radii(self, ring_width: float, count: int = 130) -> Floats:
+        """At most `count` radii out to `reach`: whole rings, unless rings are too few to plot."""
+        rings = round(self.reach / ring_width)
+        if rings < 12:
+            points = min(count, 40)
+            return np.linspace(self.reach / points, self.reach, points)
+        if rings <= count:
+            return ring_width * np.arange(1.0, rings + 1)
+        # Denser near the centre, where curves are steep.
+        chosen = 1 + (rings - 1) * np.linspace(0, 1, count) ** 1.4
+        return ring_width * np.unique(chosen.round())
+
+    def eta_sweep(self) -> Floats:
+        """η from 1 to 50, widened to take in this scenario's and cut where ηq reaches 1."""
+        high = min(max(50, self.eta), 1 / self.q)
+        return np.linspace(min(1, self.eta, high / 5), high, 50)
+
+    def etas(self, *paper: float) -> list[float]:
+        """The paper's values of η with this scenario's for 1, shrunk if ηq would pass 1."""
+        shrink = min(1 / (self.q * max(paper)), 1)
+        return _with_own(self.eta, 1, [eta if eta == 1 else eta * shrink for eta in paper])
+
+    def alphas(self, *paper: float) -> list[float]:
+        """The paper's values of α with this scenario's for 0.02."""
+        return _with_own(self.alpha, 0.02, paper)
+
+
+def _with_own(own: float, default: float, paper: Iterable[float]) -> list[float]:
+    values = set(paper)
+    if own != default and own not in values:
+        values = values - {default} | {own}
+    return sorted(values)

@@ -1,0 +1,140 @@
+"""Turn executed notebooks into the sources that Jupyter Book renders."""
+
+import html
+import shutil
+from collections.abc import Iterator
+from importlib import metadata
+from pathlib import Path
+from typing import Any
+
+import nbformat
+import yaml
+from nbformat.v4 import new_markdown_cell
+
+from ._parameters import PARAMETERS, as_text
+from ._protocol import BOKEH_SCRIPTS, MARK
+from ._scenario import Scenario
+
+
+def prepare(root: Path, work: Path, scenario: Scenario, record: dict[str, Any]) -> None:
+    """Write work/site from the book's sources and the notebooks executed in `work`."""
+    site = work / "site"
+    hidden = shutil.ignore_patterns(".*")
+    shutil.copytree(root / "book", site, ignore=hidden, copy_function=shutil.copyfile)
+    shutil.copytree(work / "figures", site / "figures")
+    bokeh = metadata.distribution("bokeh")
+    for script in BOKEH_SCRIPTS:
+        installed = bokeh.locate_file(f"bokeh/server/static/js/{script}")
+        shutil.copyfile(str(installed), site / "_assets" / script)
+    _configure(root, site, scenario)
+
+    executed = {
+        name: nbformat.read(work / "notebooks" / f"{name}.ipynb", 4) for name in record["chapters"]
+    }
+    fills = _fills(executed, scenario, record)
+    for path in site.glob("*.md"):
+        path.write_text(_filled(path.read_text(encoding="utf-8"), fills), encoding="utf-8")
+    for path in site.glob("*.ipynb"):
+        notebook = executed.get(path.stem) or nbformat.read(path, 4)
+        cells = _page(notebook.cells, work) if path.stem in executed else _stub(notebook.cells[0])
+        for cell in cells:
+            if cell.cell_type == "markdown":
+                cell.source = _filled(cell.source, fills)
+        notebook.cells = cells
+        nbformat.write(notebook, path)
+
+
+def _configure(root: Path, site: Path, scenario: Scenario) -> None:
+    toc = (root / "_toc.yml").read_text(encoding="utf-8")
+    (site / "_toc.yml").write_text(toc.replace(": book/", ": "), encoding="utf-8")
+    config = yaml.safe_load((root / "_config.yml").read_text(encoding="utf-8"))
+    if departures := scenario.departures():
+        config["sphinx"]["config"]["html_theme_options"]["announcement"] = (
+            f"<strong>This is not the paper's scenario:</strong> {html.escape(departures)}. "
+            "Only the claims and readings pages keep the paper's values."
+        )
+    (site / "_config.yml").write_text(yaml.safe_dump(config), encoding="utf-8")
+
+
+def _mark(output: Any) -> dict[str, Any]:
+    return dict(output.get("metadata", {}).get(MARK, {}))
+
+
+def _marks(notebook: Any, kind: str) -> Iterator[dict[str, Any]]:
+    marks = (_mark(output) for cell in notebook.cells for output in cell.get("outputs", []))
+    return (mark for mark in marks if mark.get("kind") == kind)
+
+
+def _fills(executed: dict[str, Any], scenario: Scenario, record: dict[str, Any]) -> dict[str, str]:
+    """Computed text for the <!-- name --> comments in the book's sources."""
+    figures = [(mark, name) for name, nb in executed.items() for mark in _marks(nb, "figure")]
+    figures.sort(key=lambda entry: (isinstance(entry[0]["number"], str), entry[0]["stem"]))
+    index = ["| Figure | Shows | Chapter |", "|---|---|---|"] + [
+        f"| {{ref}}`{mark['number']} <{mark['stem']}>` | {mark['title']} | {{doc}}`{name}` |"
+        for mark, name in figures
+    ]
+    parameters = ["| Name | Meaning | Unit | Default | This build |", "|---|---|---|---|---|"] + [
+        f"| `{name}` | {parameter.meaning} | {parameter.unit} "
+        f"| {as_text(getattr(Scenario(), name))} | {as_text(getattr(scenario, name))} |"
+        for name, parameter in PARAMETERS.items()
+    ]
+    tallies = (mark["tally"] for nb in executed.values() for mark in _marks(nb, "claims"))
+    return {
+        "figure index": "\n".join(index),
+        "parameters": "\n".join(parameters),
+        "versions": ", ".join(f"{name} {number}" for name, number in record["versions"].items()),
+        "claims tally": next(tallies, ""),
+    }
+
+
+def _filled(text: str, fills: dict[str, str]) -> str:
+    for name, fill in fills.items():
+        text = text.replace(f"<!-- {name} -->", fill)
+    return text
+
+
+def _stub(first: Any) -> list[Any]:
+    title = first.source.partition("\n")[0]
+    note = "This page was left out of this build. `fresh build` with no chapter named makes it."
+    return [new_markdown_cell(f"{title}\n\n{note}")]
+
+
+def _page(cells: list[Any], work: Path) -> list[Any]:
+    """Marked outputs become Markdown cells, and the chapter's answer moves up to its question."""
+    page: list[Any] = []
+    for cell in cells:
+        tags = cell.metadata.get("tags", [])
+        outputs = cell.get("outputs", [])
+        texts = [_markdown(output, work) for output in outputs if _mark(output)]
+        made = [new_markdown_cell(text) for text in texts if text]
+        if outputs:
+            cell.outputs = [output for output in outputs if not _mark(output)]
+        if "injected-parameters" in tags:
+            if page[-1].cell_type == "code":  # the parameters cell, on a page that shows it
+                values = cell.source.replace("# Parameters", "# The values of this build")
+                page[-1].source += f"\n\n{values}"
+        elif "answer" in tags:
+            page[1:1] = made
+        else:
+            page += made if "remove-input" in tags and not cell.outputs else [cell, *made]
+    return page
+
+
+def _markdown(output: Any, work: Path) -> str:
+    mark = _mark(output)
+    if mark["kind"] == "figure":
+        stem = f"figures/{mark['stem']}"
+        links = [f"{{download}}`{kind.upper()} <{stem}.{kind}>`" for kind in ("pdf", "csv")]
+        options = f":name: {mark['stem']}\n:alt: {mark['alt']}\n:class: plot"
+        return f":::{{figure}} {stem}.png\n{options}\n\n{mark['caption']} {' '.join(links)}\n:::"
+    if mark["kind"] == "explorer":
+        grid = (work / "explorers" / f"{mark['name']}.json").read_text(encoding="utf-8")
+        data = grid.replace("<", "\\u003c").replace("],[", "],\n[").replace("},{", "},\n{")
+        return (
+            f'```{{raw}} html\n<figure class="explorer" id="{html.escape(mark["name"])}">\n'
+            f'<script type="application/json">{data}</script>\n'
+            "<noscript>This explorer needs JavaScript.</noscript></figure>\n```"
+        )
+    if mark["kind"] == "claims":
+        return f":::{{div}} claims\n{output.data['text/markdown']}\n:::"
+    return "" if mark["kind"] == "notebook only" else str(output.data["text/markdown"])
