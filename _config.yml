@@ -1,0 +1,35 @@
+# `fresh build` executes the notebooks with papermill, then renders the copies with these settings.
+title: fresh
+author: the fresh contributors
+only_build_toc_files: true
+exclude_patterns: [.venv, _build, "**.ipynb_checkpoints"]
+execute:
+  execute_notebooks: "off"
+parse:
+  myst_enable_extensions: [colon_fence, dollarmath]
+sphinx:
+  extra_extensions:
+    - sphinx.ext.autodoc
+    - sphinx.ext.napoleon
+    - sphinx-mathjax-offline
+    - fresh.companion._sphinx
+  config:
+    numfig: false  # figures keep the paper's numbers
+    myst_heading_anchors: 2
+    nb_ipywidgets_js: {}
+    nb_merge_streams: true
+    autodoc_member_order: bysource
+    autodoc_typehints: none
+    napoleon_use_ivar: true
+    html_static_path: [_assets]  # not _static, whose every script would load on every page
+    html_css_files: [book.css]
+    html_show_copyright: false
+    html_show_search_summary: false  # summaries are fetched, which file:// forbids
+    html_context: {default_mode: auto}
+    html_theme_options:
+      home_page_in_toc: true
+      navbar_persistent: []
+      use_download_button: false
+      footer_content_items: [extra-footer.html]
+      extra_footer: >-
+        An independent companion. The paper's authors neither wrote nor endorse it.

@@ -1,0 +1,24 @@
+format: jb-book
+root: book/index
+parts:
+  - caption: The model
+    chapters:
+      - file: book/system_model
+      - file: book/forgetful
+      - file: book/full_sequence
+      - file: book/location_awareness
+      - file: book/zeta_optimization
+      - file: book/m_state
+  - caption: The paper, checked
+    chapters:
+      - file: book/claims
+      - file: book/readings
+      - file: book/theorem
+      - file: book/figures
+  - caption: Reference
+    chapters:
+      - file: book/own_scenario
+      - file: book/notation
+      - file: book/methods
+      - file: book/api
+      - file: book/references
