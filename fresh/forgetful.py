@@ -18,6 +18,7 @@ __all__ = ["cdf", "entropy", "map_error", "table", "track"]
 
 _ENTROPY_TOLERANCE = 1e-9
 _MAP_TOLERANCE = 1e-7
+_KINK_MARGIN = 10  # the sum's error estimate can fall short where the likeliest state changes
 _CDF_TOLERANCE = 1e-3
 _CDF_WORK = 2**25  # ages * entries of the beliefs
 
@@ -45,8 +46,9 @@ def map_error(source: Source, channel: Channel) -> Estimate:
         channel.success_probability,
         channel.emission,
         _functionals.map_error,
-        _MAP_TOLERANCE,
+        _MAP_TOLERANCE / _KINK_MARGIN,
     )
+    error *= _KINK_MARGIN
     warn_if_missed("the forgetful MAP error", error, _MAP_TOLERANCE)
     return Estimate(value, error, "deterministic")
 
@@ -114,7 +116,8 @@ def _cell_starts(decay: float, cells: int) -> _checks.Integers:
         return np.arange(math.ceil(horizon) + 1)
     log_tails = np.append(np.log1p(-np.arange(cells) / cells), -32)
     ages = np.maximum(log_tails, decay * _checks.MAX_AGE) / decay
-    return np.unique(ages.astype(np.int64))
+    early = np.geomspace(1, ages[-1], 54)  # a fast source settles within the first quantile
+    return np.union1d(ages.astype(np.int64), early.astype(np.int64))
 
 
 def track(source: Source, channel: Channel, outputs: ArrayLike) -> Floats:
