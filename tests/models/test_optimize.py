@@ -1,0 +1,113 @@
+import itertools
+import math
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from fresh import Network, Source, forgetful, full_sequence, optimize
+
+RECEIVERS = [forgetful, full_sequence]
+SOURCE = Source.binary()
+
+
+def bits(receiver, network, source=SOURCE, location_aware=False):
+    return receiver.entropy(source, network.channel(source.states, location_aware)).value
+
+
+@pytest.mark.parametrize(("eta", "radius"), [(1, 160), (5, 215), (50, 250)])
+def test_forgetful_optimum_matches_an_independent_calculation(eta, radius):
+    assert optimize.radius(Source.binary(eta=eta), Network(), forgetful).radius == radius
+
+
+@pytest.mark.parametrize("receiver", RECEIVERS)
+@pytest.mark.parametrize(
+    ("network", "location_aware"),
+    [
+        (Network(ring_width=1, alpha=0.06), False),
+        (Network(ring_width=25, alpha=0.1), True),
+        (Network(ring_width=0.5, zeta=0.5), False),
+        (Network(ring_width=20, reliability=lambda d: 0.6 if d < 280 else 1), False),
+    ],
+)
+def test_radius_matches_trying_every_ring_count(receiver, network, location_aware):
+    counts = range(1, math.ceil(2.5 * network.aoi_radius / network.ring_width))
+    fields = (replace(network, radius=rings * network.ring_width) for rings in counts)
+    least = min(bits(receiver, field, SOURCE, location_aware) for field in fields)
+    best = optimize.radius(SOURCE, network, receiver, location_aware=location_aware)
+    assert bits(receiver, best, SOURCE, location_aware) == least
+
+
+@pytest.mark.parametrize(
+    ("receiver", "rings", "least"), [(forgetful, 32, 0.464240), (full_sequence, 51.5, 0.158913)]
+)
+def test_access_matches_an_independent_calculation(receiver, rings, least):
+    best = optimize.access(SOURCE, Network(400), receiver)
+    shares = best.ring_zeta / 1e-4
+    assert shares.sum() == pytest.approx(rings, abs=0.05)
+    assert bits(receiver, best) == pytest.approx(least, abs=5e-7)
+    assert np.all(np.diff(shares) <= 0)
+    assert np.sum((shares > 0) & (shares < 1)) == (rings != int(rings))
+
+
+@pytest.mark.parametrize("receiver", RECEIVERS)
+@pytest.mark.parametrize(
+    "network",
+    [
+        Network(30, 10, zeta=0.02, alpha=0.06),
+        Network(15, zeta=0.05, layout=[0, 9, 30]),
+        Network(15, zeta=0.1, alpha=0.005, layout=[1, 2, 40]),
+    ],
+)
+def test_both_searches_agree_and_beat_a_grid_over_all_vectors(receiver, network):
+    assert optimize.condition_holds(network)
+    grid = itertools.product(np.linspace(0, network.zeta, 7), repeat=3)
+    on_grid = min(bits(receiver, replace(network, zeta=zeta)) for zeta in grid)
+    threshold = bits(receiver, optimize.access(SOURCE, network, receiver))
+    free = bits(receiver, optimize.unrestricted_access(SOURCE, network, receiver))
+    assert threshold <= on_grid + 1e-9
+    assert free == pytest.approx(threshold, abs=1e-7)
+
+
+def test_outside_the_condition_a_threshold_can_lose():
+    network = Network(20, zeta=1, layout=[3, 1, 1, 3])
+    with pytest.warns(optimize.ConditionWarning, match="does not hold"):
+        threshold = optimize.access(SOURCE, network, full_sequence)
+    lone_sensor = bits(full_sequence, replace(network, zeta=[0, 1, 0, 0]))
+    free = optimize.unrestricted_access(SOURCE, network, full_sequence, starts=8)
+    assert bits(full_sequence, free) <= lone_sensor + 1e-9 < bits(full_sequence, threshold)
+
+
+@pytest.mark.parametrize(
+    ("change", "reason"),
+    [
+        ({"alpha": 6}, "exceeds max_alpha = 5.1147"),
+        ({"layout": [3, 2]}, "fewer nodes"),
+        ({"zeta": [1e-4, 1e-3]}, "differs between rings"),
+        ({"reliability": lambda distance: 0.9}, "not the power law"),
+    ],
+)
+def test_access_says_why_the_condition_fails(change, reason):
+    network = Network(10, **change)
+    assert not optimize.condition_holds(network)
+    with pytest.warns(optimize.ConditionWarning, match=reason):
+        optimize.access(SOURCE, network, forgetful)
+
+
+@pytest.mark.parametrize("width", [0.1, 1, 5, 20])
+@pytest.mark.parametrize("cap", [1e-9, 1e-4, 0.1, 0.3, 0.6, 1])
+def test_max_alpha_is_where_the_inequality_stops_holding(width, cap):
+    def holds(alpha):
+        return (1 + width) ** -alpha >= (1 - cap) * (1 + 2 * width) ** -alpha + cap
+
+    largest = optimize.max_alpha(width, cap)
+    assert all(holds(alpha) for alpha in largest * np.linspace(0, 1 - 1e-6, 50))
+    assert not any(holds(alpha) for alpha in largest + np.geomspace(1e-5, 100, 50))
+
+
+def test_sampled_entropy_can_be_optimised():
+    source, network = Source.birth_death(3), Network(400, 50)
+    fields = [replace(network, radius=radius) for radius in range(50, 401, 50)]
+    least = min(bits(full_sequence, field, source) for field in fields)
+    for search in (optimize.radius, optimize.access):
+        assert bits(full_sequence, search(source, network, full_sequence), source) < least + 0.004
