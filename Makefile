@@ -17,7 +17,7 @@ lab: $(READY)
 	JUPYTER_PREFER_ENV_PATH=1 PATH="$(CURDIR)/$(BIN):$$PATH" $(BIN)/jupyter-lab book/index.ipynb
 
 bench: $(READY)
-	$(BIN)/python tests/benchmarks/bench.py
+	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m tests.benchmarks.bench
 
 refresh: $(READY)
 	$(BIN)/python -m tests.refresh

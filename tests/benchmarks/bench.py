@@ -1,0 +1,211 @@
+"""Measure fresh beside hmmlearn's compiled filter, and print a table. Run it with `make bench`.
+
+Competing jobs take turns, and each keeps its best time. hmmlearn is handed a finished output
+sequence, so it is not charged for simulating one. Memory is the peak that tracemalloc sees.
+"""
+
+import math
+import os
+import platform
+import shutil
+import statistics
+import subprocess
+import tempfile
+import time
+import tracemalloc
+from contextlib import suppress
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+import psutil
+from hmmlearn import _hmmc
+from playwright.sync_api import sync_playwright
+
+from fresh import Channel, Network, Source, forgetful, full_sequence, simulation
+from tests import builds, oracles
+
+SLOTS = 10**6
+NETWORK = Network(radius=125)
+REDRAW = """async root => {
+    const times = [];
+    for (const input of root.querySelectorAll("input"))
+        for (let step = 0; step <= input.max; step++) {
+            const start = performance.now();
+            input.value = step;
+            input.dispatchEvent(new Event("input"));
+            await root.plotView.ready;
+            await new Promise(done => requestAnimationFrame(() => setTimeout(done)));
+            times.push(performance.now() - start);
+        }
+    return times;
+}"""
+
+
+def best_times(*jobs, rounds=15):
+    times = np.empty((rounds, len(jobs)))
+    for turn, index in np.ndindex(times.shape):
+        start = time.perf_counter()
+        jobs[index]()
+        times[turn, index] = time.perf_counter() - start
+    return times.min(axis=0)
+
+
+def megabytes(job):
+    tracemalloc.start()
+    job()
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    return peak / 1e6
+
+
+def ms(seconds):
+    return f"{1e3 * seconds:,.{0 if seconds > 0.01 else 2}f} ms"
+
+
+def row(job, ours, peer, target, met):
+    print(f"| {job} | {ours} | {peer} | {target} | {'yes' if met else '**no**'} |", flush=True)
+
+
+def models(states):
+    return Source.birth_death(states), NETWORK.channel(states)
+
+
+def sequence(states, slots=SLOTS, seed=0):
+    return simulation.run(Source.birth_death(states), NETWORK, slots, seed=seed).outputs
+
+
+def peer_filter(source, channel, outputs):
+    """Outputs to beliefs: look the likelihoods up, then run the compiled filter."""
+    success = channel.success_probability
+    table = np.vstack([success * channel.emission.T, np.full(source.states, 1 - success)])
+    return _hmmc.forward_scaling(source.stationary, source.matrix, table.take(outputs, axis=0))[1]
+
+
+def peer_entropy(source, channel, outputs):
+    """The mean entropy along a sequence, in the fastest NumPy form that we found."""
+    beliefs = peer_filter(source, channel, outputs).ravel()
+    return -(beliefs @ np.log2(np.maximum(beliefs, 1e-300))) / len(outputs)
+
+
+def two_state_means():
+    source, channel = models(2)
+    calls = 20
+
+    def repeatedly(receiver):
+        return lambda: [receiver.entropy(source, channel) for _ in range(calls)]
+
+    peer = partial(peer_entropy, source, channel, sequence(2))
+    solve, last, peer = best_times(
+        repeatedly(full_sequence), repeatedly(forgetful), peer, rounds=40
+    )
+    solve, last = solve / calls, last / calls
+    ours = f"{ms(solve)}: {peer / solve:.0f}× faster"
+    row("Two-state FS entropy to 1e-9 bit", ours, ms(peer), "50× faster", peer >= 50 * solve)
+    row("Forgetful entropy", ms(last), "", "no slower than FS", last <= solve)
+
+    def hard():
+        return forgetful.entropy(Source.binary(1e-7), Channel(1e-7, channel.emission))
+
+    (seconds,), memory = best_times(hard), megabytes(hard)
+    ours = f"{ms(seconds)}, {memory:.2f} MB"
+    row("Forgetful, q = pₛ = 1e-7", ours, "", "1 s, 200 MB", seconds < 1 and memory < 200)
+
+
+def eight_state_mean():
+    source, channel = models(8)
+    # The spread of independent runs gives hmmlearn's error, and so the length that matches ours.
+    spread = np.std([peer_entropy(source, channel, sequence(8, seed=k)) for k in range(60)], ddof=1)
+    error = full_sequence.entropy(source, channel).error
+    outputs = sequence(8, math.ceil(SLOTS * (spread / error) ** 2))
+    ours, peer = best_times(
+        lambda: full_sequence.entropy(*models(8)),
+        partial(peer_entropy, source, channel, outputs),
+        rounds=7,
+    )
+    job = f"Eight-state FS entropy to ± {error:.5f} bit"
+    theirs = f"{ms(peer)} for {len(outputs) / 1e6:.1f}e6 slots"
+    row(job, f"{ms(ours)}: {peer / ours:.0f}× faster", theirs, "3× faster", peer >= 3 * ours)
+
+
+def tracking(states, allowed):
+    short, long = (
+        partial(full_sequence.track, *models(states), sequence(states, slots))
+        for slots in (SLOTS, 10 * SLOTS)
+    )
+    source, channel, outputs = short.args
+    seen = oracles.likelihoods(channel, outputs)
+    bare = partial(_hmmc.forward_scaling, source.stationary, source.matrix, seen)
+    ours, peer, bare = best_times(short, partial(peer_filter, *short.args), bare, rounds=25)
+    job, theirs = f"FS tracking, {states} states, 1e6 slots", f"{ms(peer)} ({ms(bare)} bare)"
+    row(job, f"{ms(ours)}: {ours / bare:.2f}× bare", theirs, f"{allowed}×", ours <= allowed * bare)
+
+    (seconds,), memory = best_times(long, rounds=5), megabytes(long)
+    growth = seconds / ours, memory / megabytes(short)
+    ours = "{:.1f}× the time, {:.1f}× the memory".format(*growth)
+    row("The same, 1e7 slots", f"{ours} ({memory:.0f} MB)", "", "about 10×", max(growth) < 15)
+
+
+def layouts():
+    def simulate(nodes):
+        density, zeta = (nodes + 0.5) / (math.pi * 125**2), NETWORK.load / (0.9 * nodes)
+        return sum(
+            1 for _ in simulation.runs(Source.binary(), Network(125, 5, density, zeta), 50_000, 50)
+        )
+
+    small, large = best_times(partial(simulate, 10**3), partial(simulate, 10**6), rounds=5)
+    job = "50 layouts × 5e4 slots; 1e3 and 1e6 nodes"
+    row(job, f"{ms(small)} and {ms(large)}", "", "about 1 s", max(small, large) < 1)
+
+
+def whole_book(out):
+    start, memory = time.perf_counter(), 0
+    command = [builds.BIN / "fresh", "build", "--out", out]
+    build = psutil.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+    while build.poll() is None:
+        with suppress(psutil.Error, OSError):
+            memory = max(memory, *map(peak_resident, [build, *build.children(recursive=True)]))
+        time.sleep(0.5)
+    seconds = time.perf_counter() - start
+    if build.returncode:
+        raise SystemExit("the book did not build; `make book` shows why")
+    ours = f"{seconds:.0f} s; largest process {memory / 1e6:.0f} MB"
+    row("The whole book", ours, "", "120 s, 1 GB", seconds <= 120 and memory <= 1e9)
+
+
+def peak_resident(process):
+    """Linux keeps a process's peak; elsewhere the present size has to do."""
+    status = Path(f"/proc/{process.pid}/status")
+    lines = status.read_text().splitlines() if status.exists() else []
+    peaks = [1024 * int(line.split()[1]) for line in lines if line.startswith("VmHWM")]
+    return max([process.memory_info().rss, *peaks])
+
+
+def explorers(out):
+    if not (path := shutil.which(os.environ.get("FRESH_CHROMIUM", "chromium"))):
+        print("\nExplorers were not timed: install Chromium, or set FRESH_CHROMIUM.")
+        return
+    times = []
+    with sync_playwright() as playwright:
+        page = playwright.chromium.launch(executable_path=path).new_page()
+        for name in ["index", *builds.CHAPTERS]:
+            page.goto((out / "html" / f"{name}.html").as_uri())
+            root = page.locator("figure.explorer")
+            root.scroll_into_view_if_needed()
+            page.wait_for_timeout(2000)
+            times += root.evaluate(REDRAW)
+    ours = f"median {statistics.median(times):.0f} ms, worst {max(times):.0f} ms"
+    row(f"Redrawing an explorer, {len(times)} moves", ours, "", "100 ms", max(times) <= 100)
+
+
+if __name__ == "__main__":
+    print(f"{platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}\n")
+    print("| Job | fresh | hmmlearn | Target | Met |\n|---|---|---|---|---|")
+    two_state_means()
+    eight_state_mean()
+    tracking(2, allowed=1)
+    tracking(8, allowed=3)
+    layouts()
+    with tempfile.TemporaryDirectory() as scratch:
+        whole_book(Path(scratch))
+        explorers(Path(scratch))

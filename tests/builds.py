@@ -1,0 +1,46 @@
+"""Run the `fresh` command, and read what it writes."""
+
+import csv
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import yaml
+
+ROOT = Path(__file__).parents[1]
+BOOK = ROOT / "book"
+STORED_FIGURES = ROOT / "tests" / "data" / "figures"
+BIN = Path(sys.executable).parent
+
+CHAPTERS = ["system_model", "forgetful", "full_sequence"]
+CHAPTERS += ["location_awareness", "zeta_optimization", "m_state"]
+_TOC = yaml.safe_load((ROOT / "_toc.yml").read_text())
+PAGES = ["index", *(Path(page["file"]).name for part in _TOC["parts"] for page in part["chapters"])]
+
+
+def run(*command, **options):
+    """Run a command that must succeed."""
+    result = subprocess.run(list(map(str, command)), capture_output=True, text=True, **options)
+    assert result.returncode == 0, result.stdout + result.stderr
+    return result
+
+
+def build(out, *arguments, **parameters):
+    pairs = [word for name, value in parameters.items() for word in ("-p", name, value)]
+    run(BIN / "fresh", "build", *arguments, *pairs, "--out", out, cwd=out.parent)
+    return out
+
+
+def read_series(path):
+    """A figure's CSV file as {(panel, series): array of rows x, y, standard error}."""
+    series = {}
+    with path.open(encoding="utf-8", newline="") as file:
+        for panel, label, *numbers in list(csv.reader(file))[1:]:
+            series.setdefault((panel, label), []).append([float(n) for n in numbers if n])
+    return {key: np.array(rows).T for key, rows in series.items()}
+
+
+def contents(directory):
+    files = (path for path in directory.rglob("*") if path.is_file())
+    return {path.relative_to(directory).as_posix(): path.read_bytes() for path in files}

@@ -1,0 +1,63 @@
+"""The plotted data against stored values. After an intended change, run `make refresh`."""
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+
+from fresh.companion import chapter
+from fresh.companion._protocol import BUILD_VARIABLE
+from tests import builds
+
+STEMS = [f"fig{number:02}" for number in range(1, 16)] + [f"extra_{letter}" for letter in "abcdef"]
+
+
+@pytest.mark.parametrize("stem", STEMS)
+def test_plotted_data_is_the_stored_data(built, stem):
+    new, old = (place / f"{stem}.csv" for place in (built / "figures", builds.STORED_FIGURES))
+    assert new.read_bytes().splitlines()[0] == old.read_bytes().splitlines()[0]
+    found, stored = builds.read_series(new), builds.read_series(old)
+    assert list(found) == list(stored)
+    tight = 1e-6 if stem == "extra_d" else 1e-8  # where a local search stops depends on rounding
+    for key, (x, y, error) in stored.items():
+        assert_allclose(found[key][0], x, rtol=tight, atol=1e-12, err_msg=str(key))
+        allowed = 4 * np.hypot(error, found[key][2]) + tight * np.maximum(np.abs(y), 1)
+        assert np.all(np.abs(found[key][1] - y) <= allowed), key
+        assert found[key][2].max() <= 2 * error.max() + 1e-9, key
+
+
+def test_each_figure_is_written_in_three_formats(built):
+    files = builds.contents(built / "figures")
+    assert set(files) == {f"{stem}.{kind}" for stem in STEMS for kind in ("pdf", "png", "csv")}
+    assert all(files[f"{stem}.pdf"].startswith(b"%PDF") for stem in STEMS)
+    assert all(files[f"{stem}.png"].startswith(b"\x89PNG") for stem in STEMS)
+
+
+def test_monte_carlo_errors_of_figure_15(built):
+    series = builds.read_series(built / "figures" / "fig15.csv")
+    assert not series["a", "M = 2"][2].any()
+    assert all(1e-4 < series["a", f"M = {size}"][2].max() <= 0.003 for size in (4, 8))
+
+
+def test_a_record_gives_the_same_csv_files(built, tmp_path):
+    again = builds.build(tmp_path / "out", "forgetful", "m_state", "-f", built / "record.json")
+    tables = list((again / "figures").glob("*.csv"))
+    assert len(tables) == 6
+    for table in tables:
+        assert table.read_bytes() == (built / "figures" / table.name).read_bytes()
+    assert "left out of this build" in (again / "html" / "claims.html").read_text()
+
+
+def test_a_label_cannot_become_a_spreadsheet_formula(tmp_path, monkeypatch):
+    monkeypatch.setenv(BUILD_VARIABLE, str(tmp_path))
+    (tmp_path / "figures").mkdir()
+    figure, axes = chapter.panels()
+    axes.plot([0], [1], label='=1+1, "x"')
+    chapter.publish(figure, 1, "Title", "Caption", "Alt")
+    assert list(builds.read_series(tmp_path / "figures" / "fig01.csv")) == [("a", '\'=1+1, "x"')]
+
+
+def test_a_figure_with_nan_is_refused():
+    figure, axes = chapter.panels()
+    axes.plot([0, 1], [1, np.nan], label="gap")
+    with pytest.raises(ValueError, match="Figure 3: series 'gap'"):
+        chapter.publish(figure, 3, "Title", "Caption", "Alt")

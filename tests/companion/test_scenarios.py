@@ -1,0 +1,124 @@
+"""Every chapter, built for deployments far from the paper's."""
+
+import html
+import json
+import re
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+
+from fresh import Network, Source, forgetful, full_sequence, information, optimize, simulation
+from tests import builds, notebooks
+
+QUICK = {"layouts": 4, "slots": 2000}
+FIELD = {"radius": 30, "ring_width": 4, "density": 0.2, "zeta": 1e-3, "erasure": 0.3, "alpha": 0.04}
+SCENARIOS = {
+    "everything changed": FIELD | {"q": 0.05, "eta": 2, "states": [3], "seed": 5},
+    "busy and slow": {"zeta": 1e-3, "q": 1e-3, "eta": 0.25, "states": [2, 3]},
+    "a few perfect sensors": {
+        "zeta": 0.2,
+        "erasure": 0,
+        "alpha": 0,
+        "q": 0.5,
+        "eta": 2,
+        "states": [3],
+    },
+}
+
+
+@pytest.fixture(scope="module")
+def book_for(tmp_path_factory):
+    books = {}
+
+    def build(name):
+        if name not in books:
+            out = tmp_path_factory.mktemp("scenario") / "out"
+            books[name] = builds.build(out, "index", *builds.CHAPTERS, **SCENARIOS[name], **QUICK)
+        return books[name]
+
+    return build
+
+
+@pytest.mark.parametrize("name", SCENARIOS)
+def test_every_page_is_sound_and_says_that_it_is_not_the_papers(book_for, name):
+    out = book_for(name)
+    for page in builds.PAGES:
+        text = html.unescape((out / "html" / f"{page}.html").read_text())
+        assert "This is not the paper's scenario" in text
+        assert f"zeta = {SCENARIOS[name]['zeta']}" in text
+    for path in (out / "notebooks").iterdir():
+        for output in notebooks.outputs(notebooks.read(path.stem, path.parent)):
+            assert output.get("name") != "stderr", output
+            text = output.get("text") or output.data.get("text/markdown", "")
+            assert not re.search(r"\b(nan|inf)\b|-0\.0+\b", text), text
+    assert len(list((out / "figures").glob("fig*.csv"))) == 15
+    record = json.loads((out / "record.json").read_text())
+    assert record["parameters"].items() >= SCENARIOS[name].items()
+    assert record["versions"]["numpy"] == np.__version__
+
+
+def series(out, number, panel, label):
+    return builds.read_series(out / "figures" / f"fig{number:02}.csv")[panel, label]
+
+
+def test_axes_follow_the_scenario(book_for):
+    busy = book_for("busy and slow")
+    assert series(busy, 3, "a", "AoI radius")[0][0] == pytest.approx(84.1, abs=0.05)
+    assert 2 * 84 < series(busy, 3, "a", "η = 5")[0].max() < 3 * 84
+    assert series(busy, 4, "b", "H(X)")[0].min() == 0.25
+    assert series(book_for("everything changed"), 7, "b", "H(X)")[0].max() == 20
+
+
+def test_overrides_reach_every_figure(book_for):
+    out, source, network = book_for("everything changed"), Source.binary(0.05, 2), Network(**FIELD)
+
+    def bits(receiver, source=source, aware=False, **changes):
+        channel = replace(network, **changes).channel(source.states, aware)
+        return receiver.entropy(source, channel).value
+
+    def best(receiver, eta):
+        return optimize.radius(Source.binary(0.05, eta), network, receiver).radius
+
+    def tuned(radius):
+        zeta = optimize.access(source, replace(network, radius=radius), forgetful).zeta
+        return bits(forgetful, radius=radius, zeta=zeta)
+
+    def trace(receiver, slots):
+        outputs = simulation.run(source, network, slots, seed=5).outputs
+        return information.entropy(receiver.track(source, network.channel(), outputs))
+
+    curves = {
+        (3, "a", "η = 2"): lambda r: bits(forgetful, radius=r),
+        (4, "a", "α = 0.04"): lambda eta: best(forgetful, eta),
+        (6, "a", "η = 2"): lambda r: bits(full_sequence, radius=r),
+        (7, "a", "α = 0.04"): lambda eta: best(full_sequence, eta),
+        (8, "a", "α = 0.04"): lambda r: bits(full_sequence, radius=r) / bits(forgetful, radius=r),
+        (9, "a", "forgetful, 30 m"): lambda h: (
+            forgetful.cdf(source, network.channel(), h).probability
+        ),
+        (10, "b", "forgetful: 2ρ, ζ"): lambda alpha: bits(forgetful, alpha=alpha, density=0.4),
+        (11, "a", "forgetful, location"): lambda r: bits(forgetful, aware=True, radius=r),
+        (12, "a", "forgetful, per-ring ζ"): tuned,
+        (13, "a", "R = 4 m"): lambda cap: optimize.max_alpha(4, cap),
+        (14, "b", "ring 2"): lambda reading: network.reading_law(3)[2, 2, int(reading)],
+    }
+    for place, function in curves.items():
+        x, y, _ = series(out, *place)
+        assert_allclose(y, list(map(function, x)), atol=1e-8, err_msg=str(place))
+    for place, receiver in {
+        (2, "b", "forgetful"): forgetful,
+        (5, "a", "entropy"): full_sequence,
+    }.items():
+        y = series(out, *place)[1]
+        assert_allclose(y, trace(receiver, len(y)), atol=1e-8)
+
+    sensors = builds.read_series(out / "figures" / "fig01.csv")
+    assert (
+        sum(rows.shape[1] for (_, label), rows in sensors.items() if "ring" in label)
+        == network.nodes
+    )
+    for radius, y, error in series(out, 15, "a", "M = 3").T:
+        expected = bits(full_sequence, Source.birth_death(3, 0.05, 2), radius=radius)
+        assert abs(y - expected) < 4 * np.hypot(error, 0.002)

@@ -1,0 +1,38 @@
+"""Read the book's notebooks, and load their explorers without a kernel."""
+
+import warnings
+from functools import cache
+from unittest import mock
+
+import nbformat
+
+from fresh.companion._explorer import Explorer
+
+from .builds import BOOK
+
+
+def read(name, directory=BOOK):
+    return nbformat.read(directory / f"{name}.ipynb", 4)
+
+
+def tagged(notebook, *tags):
+    return [cell for cell in notebook.cells if set(tags) & set(cell.metadata.get("tags", []))]
+
+
+def outputs(notebook):
+    return [output for cell in notebook.cells for output in cell.get("outputs", [])]
+
+
+def marks(notebook, kind):
+    found = (output.get("metadata", {}).get("fresh", {}) for output in outputs(notebook))
+    return [mark for mark in found if mark.get("kind") == kind]
+
+
+@cache
+def load_explorer(name):
+    namespace = {}
+    with warnings.catch_warnings(), mock.patch.object(Explorer, "show"):
+        for cell in tagged(read(name), "parameters", "setup", "explorer"):
+            exec(cell.source, namespace)
+    (explorer,) = (value for value in namespace.values() if isinstance(value, Explorer))
+    return explorer

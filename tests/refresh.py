@@ -1,0 +1,38 @@
+"""Rebuild the book, then store the notebooks' outputs, the figure data and the README's figure."""
+
+import shutil
+import tempfile
+from pathlib import Path
+
+import nbformat
+
+from . import builds
+from .notebooks import load_explorer
+
+
+def store_outputs(executed):
+    notebook = nbformat.read(executed, 4)
+    notebook.cells = [cell for cell in notebook.cells if cell.id != "injected-parameters"]
+    code = (cell for cell in notebook.cells if cell.cell_type == "code")
+    for count, cell in enumerate(code, 1):
+        cell.execution_count = count
+    for cell in notebook.cells:
+        if not cell.metadata.get("tags"):
+            cell.metadata.pop("tags", None)
+    nbformat.write(notebook, builds.BOOK / executed.name)
+
+
+def store_headline():
+    headline = load_explorer("index")
+    (builds.BOOK / "headline.png").write_bytes(headline._draw(headline.view(**headline.start)))
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as scratch:
+        out = builds.build(Path(scratch) / "out")
+        for path in (out / "notebooks").iterdir():
+            store_outputs(path)
+        builds.STORED_FIGURES.mkdir(exist_ok=True)
+        for path in (out / "figures").glob("*.csv"):
+            shutil.copyfile(path, builds.STORED_FIGURES / path.name)
+    store_headline()
