@@ -6,6 +6,8 @@ from pathlib import Path
 
 import nbformat
 
+from fresh.companion._display import png
+
 from . import builds
 from .notebooks import load_explorer
 
@@ -24,7 +26,8 @@ def store_outputs(executed):
 
 def store_headline():
     headline = load_explorer("index")
-    (builds.BOOK / "headline.png").write_bytes(headline._draw(headline.view(**headline.start)))
+    figure = headline._figure(headline.view(**headline.start))
+    (builds.ROOT / "headline.png").write_bytes(png(figure, dpi=180, colors=256))
 
 
 if __name__ == "__main__":

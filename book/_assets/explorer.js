@@ -17,7 +17,8 @@
     add(row, "span", "", slider.label);
     const input = add(row, "input");
     const readout = add(row, "span", "explorer-value");
-    Object.assign(input, { type: "range", name: slider.name, min: 0, max: slider.values.length - 1 });
+    Object.assign(input, { type: "range", min: 0, max: slider.values.length - 1 });
+    input.dataset.parameter = slider.name; // not `name`: the site's search resets any input named q
     input.autocomplete = "off";
     input.value = slider.values.indexOf(slider.start);
     input.setAttribute("aria-label", slider.label);

@@ -13,8 +13,6 @@ from PIL import Image
 
 from ._protocol import BUILD_VARIABLE, MARK
 
-_PREVIEW_DPI = 90
-
 
 def build_directory() -> Path | None:
     """Where `fresh build` collects this notebook's files; None anywhere else."""
@@ -36,12 +34,12 @@ def say(*paragraphs: str) -> None:
     show(markdown("\n\n".join(filter(None, paragraphs))), "prose")
 
 
-def png(figure: Figure) -> bytes:
-    """A small palette PNG, which keeps stored notebooks light."""
+def png(figure: Figure, dpi: int = 90, colors: int = 96) -> bytes:
+    """A palette PNG, which keeps notebooks and pages light. The defaults suit a notebook."""
     full, small = io.BytesIO(), io.BytesIO()
-    figure.savefig(full, format="png", dpi=_PREVIEW_DPI, pil_kwargs={"compress_level": 0})
-    image = Image.open(full).convert("RGB").quantize(96, Image.Quantize.MAXCOVERAGE)
-    image.save(small, format="png", optimize=True)
+    figure.savefig(full, format="png", dpi=dpi, pil_kwargs={"compress_level": 0})
+    image = Image.open(full).convert("RGB").quantize(colors, Image.Quantize.MAXCOVERAGE)
+    image.save(small, format="png", dpi=(dpi, dpi))
     return small.getvalue()
 
 

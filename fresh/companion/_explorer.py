@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 import numpy as np
+from matplotlib.figure import Figure
 from numpy.typing import ArrayLike
 
 from . import _display
@@ -90,12 +91,15 @@ class Explorer:
         _display.show(_display.markdown(f"**Explorer.** {self.caption}"), "notebook only")
 
     def _draw(self, view: View) -> bytes:
+        return _display.png(self._figure(view))
+
+    def _figure(self, view: View) -> Figure:
         figure, axes = panels()
         for curve in view.curves:
             axes.plot(curve.x, curve.y, label=curve.label, **curve.look)
         axes.set(xlabel=self.x_label, ylabel=self.y_label, ylim=(0, None))
         add_legends(figure)
-        return _display.png(figure)
+        return figure
 
     def _widget(self, first: View, image: bytes) -> Any:
         import ipywidgets  # a build never needs it

@@ -47,7 +47,7 @@ def publish(figure: Figure, number: int | str, title: str, caption: str, alt: st
     if directory := _display.build_directory():
         path = directory / "figures" / stem
         figure.set_layout_engine("none")  # the preview has fixed the layout
-        figure.savefig(path.with_suffix(".png"), dpi=200)
+        path.with_suffix(".png").write_bytes(_display.png(figure, dpi=200, colors=256))
         figure.savefig(path.with_suffix(".pdf"), metadata={"CreationDate": None})
         _write_csv(path.with_suffix(".csv"), rows)
     text = f"**Figure {number}. {title}.** {caption}"

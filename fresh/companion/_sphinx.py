@@ -21,6 +21,14 @@ def _choose_scripts(
             app.add_js_file(script, priority=900 + order, loading_method="defer")
 
 
+def _drop_icon_script(app: Sphinx, error: Exception | None) -> None:
+    """The theme's 1.5 MB icon script only redraws icons that its web font already has."""
+    script = app.outdir / "_static" / "scripts" / "fontawesome.js"
+    if script.exists():
+        script.write_text("")
+
+
 def setup(app: Sphinx) -> dict[str, bool]:
     app.connect("html-page-context", _choose_scripts, priority=900)
+    app.connect("build-finished", _drop_icon_script)
     return {"parallel_read_safe": True}

@@ -29,12 +29,18 @@ SLOTS = 10**6
 NETWORK = Network(radius=125)
 REDRAW = """async root => {
     const times = [];
+    let painted = () => {};
+    root.plotView.repainted.connect(() => painted());
     for (const input of root.querySelectorAll("input"))
         for (let step = 0; step <= input.max; step++) {
             const start = performance.now();
+            if (input.valueAsNumber === step) continue;
             input.value = step;
-            input.dispatchEvent(new Event("input"));
-            await root.plotView.ready;
+            await new Promise((done, fail) => {
+                painted = done;
+                setTimeout(fail, 5000, "the plot was not repainted");
+                input.dispatchEvent(new Event("input"));
+            });
             await new Promise(done => requestAnimationFrame(() => setTimeout(done)));
             times.push(performance.now() - start);
         }
@@ -140,7 +146,8 @@ def tracking(states, allowed):
     job, theirs = f"FS tracking, {states} states, 1e6 slots", f"{ms(peer)} ({ms(bare)} bare)"
     row(job, f"{ms(ours)}: {ours / bare:.2f}× bare", theirs, f"{allowed}×", ours <= allowed * bare)
 
-    (seconds,), memory = best_times(long, rounds=5), megabytes(long)
+    ours, seconds = best_times(short, long, rounds=8)
+    memory = megabytes(long)
     growth = seconds / ours, memory / megabytes(short)
     ours = "{:.1f}× the time, {:.1f}× the memory".format(*growth)
     row("The same, 1e7 slots", f"{ours} ({memory:.0f} MB)", "", "about 10×", max(growth) < 15)

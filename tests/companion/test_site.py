@@ -21,7 +21,6 @@ pytestmark = pytest.mark.filterwarnings("ignore::fresh.AccuracyWarning")
 DRAWN = """root => Object.fromEntries(root.plotView.model.renderers
     .map(({name, data_source: {data}}) => [name, [[...data.x], [...data.y]]])
     .filter(([, [x]]) => x.length))"""
-PIXELS = "root => root.plotView.export().canvas.toDataURL()"
 
 
 @pytest.fixture(scope="module")
@@ -41,7 +40,11 @@ def on_disk(browser, built):
 
 @pytest.fixture(scope="module")
 def hosted(browser, built):
-    handler = functools.partial(http.server.SimpleHTTPRequestHandler, directory=built)
+    class Quiet(http.server.SimpleHTTPRequestHandler):
+        def log_message(self, *_):
+            pass
+
+    handler = functools.partial(Quiet, directory=built)
     with http.server.ThreadingHTTPServer(("127.0.0.1", 0), handler) as server:
         threading.Thread(target=server.serve_forever, daemon=True).start()
         yield f"http://127.0.0.1:{server.server_port}/html/"
@@ -92,10 +95,10 @@ def test_page_is_self_contained_and_fits(request, visit, name, place, width, sch
     assert page.evaluate("document.documentElement.scrollWidth") <= width
     assert page.locator("html").get_attribute("data-theme") == scheme
     assert page.locator(".math:not(:has(mjx-container)), mjx-merror").count() == 0
-    assert "$" not in page.locator("article").inner_text()
+    assert "$" not in page.locator("main").inner_text()
     assert "not the paper's scenario" not in page.locator("body").inner_text()
     assert page.locator("figure:not(:has(figcaption)), .jupyter-widgets").count() == 0
-    for image in page.locator("article img").all():
+    for image in page.locator("figure img").all():
         assert len(image.get_attribute("alt")) > 30
         assert image.evaluate("image => image.naturalWidth") > 0
 
@@ -114,7 +117,8 @@ def test_links_lead_to_files_and_anchors_that_exist(visit, on_disk, name):
 def test_every_control_draws_what_fresh_computes(visit, on_disk, name):
     explorer, page = notebooks.load_explorer(name), visit(on_disk, name)
     root, values = page.locator("figure.explorer"), explorer.start
-    assert page.locator("article input").count() == len(explorer.sliders)
+    positions = [int(control.input_value()) for control in page.locator("article input").all()]
+    assert positions == [slider.grid.index(slider.start) for slider in explorer.sliders.values()]
 
     def drawn_and_checked():
         view, drawn = explorer.view(**values), root.evaluate(DRAWN)
@@ -130,19 +134,19 @@ def test_every_control_draws_what_fresh_computes(visit, on_disk, name):
 
     drawn_and_checked()
     for key, slider in explorer.sliders.items():
-        control, seen, pictures = root.locator(f"input[name={key}]"), [], set()
+        control, seen, pictures = root.locator(f"[data-parameter={key}]"), [], set()
         for step, values[key] in enumerate(slider.grid):
             control.press("ArrowRight" if step else "Home")
             seen.append(drawn_and_checked())
             page.evaluate("new Promise(r => requestAnimationFrame(() => requestAnimationFrame(r)))")
-            pictures.add(root.evaluate(PIXELS))
+            pictures.add(root.locator(".explorer-plot").screenshot())
         assert all(one != other for one, other in itertools.pairwise(seen))
         assert len(pictures) == len(seen)
         values[key] = slider.grid[1]
         control.fill("1")
 
     for key, slider in explorer.sliders.items():
-        root.locator(f"input[name={key}]").press("End")
+        root.locator(f"[data-parameter={key}]").press("End")
         values[key] = slider.grid[-1]
     drawn_and_checked()
 
