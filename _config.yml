@@ -5,6 +5,8 @@ only_build_toc_files: true
 exclude_patterns: [.venv, _build, "**.ipynb_checkpoints"]
 execute:
   execute_notebooks: "off"
+latex:
+  use_jupyterbook_latex: false  # it would turn numfig back on
 parse:
   myst_enable_extensions: [colon_fence, dollarmath]
 sphinx:

@@ -39,7 +39,7 @@ def max_alpha(ring_width: float = 5, zeta_max: float = 1e-4) -> float:
 
 
 def condition_holds(network: Network) -> bool:
-    """Whether the paper's proof of Theorem 1 covers the network, with ``zeta`` as the cap.
+    """Whether the network meets the hypotheses of Theorem 1, with ``zeta`` as the cap.
 
     It needs the power law with α ≤ :func:`max_alpha`, one cap for all rings, and for a fixed
     layout node counts that never fall outwards.

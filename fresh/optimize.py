@@ -83,7 +83,9 @@ def access(
     """The network with the best threshold policy, capped by ``network.zeta``.
 
     The most reliable rings (the inner ones, for a law that falls with distance) transmit at the
-    cap, one ring at part of it, and the rest not at all.
+    cap, one ring at part of it, and the rest not at all. With random positions and no location, no
+    other policy does better. A fixed layout with a large cap can have a slightly better one, even
+    where the theorem's condition holds.
 
     Warns:
         ConditionWarning: If :func:`condition_holds` is false. :func:`unrestricted_access` can

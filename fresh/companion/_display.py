@@ -24,9 +24,14 @@ def show(bundle: dict[str, Any], kind: str, **details: Any) -> None:
     display(bundle, raw=True, metadata={MARK: {"kind": kind, **details}})
 
 
+def unbroken(text: str) -> str:
+    """Keep a number on one line with its unit, its error and its Greek name."""
+    spaces = r"(?<=\d) (?=(m|bit)\b|±)|(?<=±) |(?<=[αηζ]) (?==)|(?<=[αηζ] =) "
+    return re.sub(spaces, "\N{NO-BREAK SPACE}", text)
+
+
 def markdown(text: str) -> dict[str, str]:
-    text = re.sub(r"(?<=\d) (?=(m|bit)\b|%)", "\N{NO-BREAK SPACE}", text)  # keep units on the line
-    return {"text/markdown": text, "text/plain": "<text>"}
+    return {"text/markdown": unbroken(text), "text/plain": "<text>"}
 
 
 def say(*paragraphs: str) -> None:

@@ -49,8 +49,8 @@ def publish(figure: Figure, number: int | str, title: str, caption: str, alt: st
         figure.set_layout_engine("none")  # the preview has fixed the layout
         path.with_suffix(".png").write_bytes(_display.png(figure, dpi=200, colors=256))
         figure.savefig(path.with_suffix(".pdf"), metadata={"CreationDate": None})
-        _write_csv(path.with_suffix(".csv"), rows)
-    text = f"**Figure {number}. {title}.** {caption}"
+        _write_csv(path.with_suffix(".csv"), figure, rows)
+    text = _display.unbroken(f"**Figure {number}. {title}.** {caption}")
     details = {"stem": stem, "number": number, "title": title, "caption": text, "alt": alt}
     _display.show(_display.picture(preview, f"Figure {number}"), "figure", **details)
     _display.show(_display.markdown(text), "notebook only")
@@ -58,7 +58,7 @@ def publish(figure: Figure, number: int | str, title: str, caption: str, alt: st
 
 def _rows(figure: Figure, name: str) -> Iterator[dict[str, Any]]:
     for index, axes in enumerate(figure.axes):
-        x_name, y_name = _column(axes.get_xlabel(), "x"), _column(axes.get_ylabel(), "y")
+        x_name, y_name = _columns(axes)
         for line, label in zip(*axes.get_legend_handles_labels(), strict=True):
             if not isinstance(line, Line2D):
                 continue
@@ -78,6 +78,10 @@ def _rows(figure: Figure, name: str) -> Iterator[dict[str, Any]]:
                 yield place | numbers | {"standard_error": f"{error:.6g}"}
 
 
+def _columns(axes: Axes) -> tuple[str, str]:
+    return _column(axes.get_xlabel(), "x"), _column(axes.get_ylabel(), "y")
+
+
 def _column(label: str, fallback: str) -> str:
     """'Coverage radius [m]' becomes 'coverage_radius_m'."""
     for symbol, word in {"α": "alpha", "η": "eta", "ζ": "zeta", "%": "percent"}.items():
@@ -85,8 +89,9 @@ def _column(label: str, fallback: str) -> str:
     return re.sub(r"[^a-z0-9]+", "_", label.lower()).strip("_") or fallback
 
 
-def _write_csv(path: Path, rows: list[dict[str, Any]]) -> None:
-    names = dict.fromkeys(name for row in rows for name in row if name != "standard_error")
+def _write_csv(path: Path, figure: Figure, rows: list[dict[str, Any]]) -> None:
+    x_names, y_names = zip(*map(_columns, figure.axes), strict=True)
+    names = dict.fromkeys(["panel", "series", *x_names, *y_names])
     with path.open("w", encoding="utf-8", newline="") as file:
         writer = csv.DictWriter(file, [*names, "standard_error"], lineterminator="\n")
         writer.writeheader()

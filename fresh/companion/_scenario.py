@@ -85,8 +85,9 @@ class Scenario:
 
     def network(self, paper_radius: float = 125, paper_ring_width: float = 5) -> Network:
         """The network for a figure that the paper draws at the given radius and ring width."""
+        one_node = rounded(math.sqrt(1.5 / (math.pi * self.density)))
         return Network(
-            radius=self.radius or self.scaled(paper_radius),
+            radius=self.radius or max(self.scaled(paper_radius), one_node),
             ring_width=self.ring_width or paper_ring_width,
             density=self.density,
             zeta=self.zeta,

@@ -6,8 +6,8 @@ from tests import notebooks
 VERDICTS = {
     "reproduced": "nodes, aoi radius, forgetful optimum, under half, alpha shrinks, fixed layouts, "
     "bounds, fs optimum larger, crossing, extremes, beyond aoi, factor 3, agree, floor, halved, "
-    "denser, more nodes, threshold, partial ring, condition, condition trend, more states",
-    "partly": "remark 5, gain grows, location fs, location negligible, load",
+    "denser, more nodes, partial ring, condition, condition trend, more states",
+    "partly": "remark 5, gain grows, location fs, location negligible, threshold, load",
     "differs": "asymmetry shrinks, fs optimum nears aoi, location forgetful",
     "not checkable": "example 2",
 }

@@ -98,6 +98,7 @@ def test_page_is_self_contained_and_fits(request, visit, name, place, width, sch
     assert "$" not in page.locator("main").inner_text()
     assert "not the paper's scenario" not in page.locator("body").inner_text()
     assert page.locator("figure:not(:has(figcaption)), .jupyter-widgets").count() == 0
+    assert page.locator(".caption-number").count() == 0  # figures carry the paper's numbers alone
     for image in page.locator("figure img").all():
         assert len(image.get_attribute("alt")) > 30
         assert image.evaluate("image => image.naturalWidth") > 0

@@ -69,6 +69,21 @@ def test_both_searches_agree_and_beat_a_grid_over_all_vectors(receiver, network)
     assert free == pytest.approx(threshold, abs=1e-7)
 
 
+@pytest.mark.parametrize(("inner_rings", "alpha"), [(5, 0.02), (0, 1e-4)])
+def test_inside_the_condition_a_threshold_can_lose_a_little(inner_rings, alpha):
+    empty = [0] * inner_rings
+    network = Network(5 * inner_rings + 10, zeta=0.2, alpha=alpha, layout=[*empty, 2, 5])
+    assert optimize.condition_holds(network)
+    rates = np.linspace(0, 0.2, 201)
+    policies = [[*empty, rate, 0] for rate in rates] + [[*empty, 0.2, rate] for rate in rates]
+    scanned = min(bits(full_sequence, replace(network, zeta=zeta)) for zeta in policies)
+    threshold = bits(full_sequence, optimize.access(SOURCE, network, full_sequence))
+    outer_alone = replace(network, zeta=[*empty, 0, 0.2])
+    assert outer_alone.success_probability == pytest.approx(5 * 0.18 * 0.82**4)
+    assert threshold == pytest.approx(scanned, abs=1e-6)
+    assert bits(full_sequence, outer_alone) < threshold - 1e-4
+
+
 def test_outside_the_condition_a_threshold_can_lose():
     network = Network(20, zeta=1, layout=[3, 1, 1, 3])
     with pytest.warns(optimize.ConditionWarning, match="does not hold"):
