@@ -2,6 +2,7 @@
 
 import codecs
 import json
+import re
 from importlib import metadata
 from pathlib import Path
 from platform import python_version
@@ -67,6 +68,7 @@ def _decode(raw: bytes) -> str:
 
 def _parse(text: str) -> Any:
     """Scalars stay text, so that YAML's guesses (octal, base 60, yes/no) never apply."""
+    text = re.sub(r"(?m)^ *//.*", "", "\n".join(text.splitlines()))  # editors allow these in JSON
     try:
         return json.loads(text, object_pairs_hook=_Pairs, parse_float=str, parse_int=str)
     except json.JSONDecodeError:
@@ -102,7 +104,7 @@ def _parameters_of(document: Any) -> _Pairs:
         if len(top) < len(document):
             names = [name for name, _ in document]
             raise ValueError(f"{max(names, key=names.count)} is given twice")
-        if top.get("format", "1") != str(_RECORD_FORMAT):
+        if str(top.get("format", "1")).removesuffix(".0") != str(_RECORD_FORMAT):
             raise ValueError(f"record format {_checks.shown(top['format'])} needs a newer fresh")
         return _parameters_of(top["parameters"])
 

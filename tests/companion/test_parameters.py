@@ -12,6 +12,7 @@ from tests import builds
 YAML = "# a café\nzeta: 1e-3\nalpha: '0.06'\nstates: [2, 6]\nslots: 2e4\n"
 JSON = '{\n\t"zeta": 1E-3, "alpha": "0.06",\n\t"states": [2, "6"], "slots": 20000.0\n}'
 BLOCK = "---\nzeta:  .001  # per slot\nalpha:\t0.06\nstates:\n  - 2\n  - 6\nslots: 20_000\n"
+RECORD = f'// edited\n{{"format": 1.0, "parameters": {JSON}}}'
 EXPECTED = {"zeta": "0.001", "alpha": "0.06", "states": "[2, 6]", "slots": "20000", "q": "0.005"}
 
 
@@ -45,7 +46,7 @@ def test_listing_gives_meaning_unit_and_value(capsys):
     assert "AoI radius is 84.1 m" in text
 
 
-@pytest.mark.parametrize("text", [YAML, JSON, BLOCK])
+@pytest.mark.parametrize("text", [YAML, JSON, BLOCK, RECORD])
 @pytest.mark.parametrize("newline", ["\n", "\r\n", "\r"])
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-be", "cp1252"])
 def test_files_as_people_save_them(listed, tmp_path, text, newline, encoding):
