@@ -28,7 +28,7 @@ class Network:
         density: Nodes per square metre.
         zeta: Probability that a node transmits in a slot: one number, or one per ring.
         erasure: Probability that a packet is lost before it can collide.
-        alpha: Exponent of the reliability law (1 + distance) ** -alpha.
+        alpha: Exponent of the reliability law ``(1 + distance)**-alpha``.
         reliability: Your own law in place of the power law: it takes a distance in metres and
             returns a probability. Either law is floored at 1/2.
         layout: A fixed node count for each ring, in place of ``density``. Without it,
@@ -91,7 +91,7 @@ class Network:
 
     @property
     def nodes(self) -> int:
-        """The number of nodes m: the floor of density times area, or the layout's total."""
+        """The number of nodes m. It is the floor of density times area, or the layout's total."""
         if self.layout is not None:
             return sum(self.layout)
         return math.floor(self._mass * (1 + 1e-15))
@@ -108,7 +108,7 @@ class Network:
 
     @cached_property
     def ring_reliability(self) -> Floats:
-        """λ_i: the probability that a binary reading from each ring is right."""
+        """The probability λ_i that a binary reading from each ring is right."""
         distances = self.ring_edges[:-1]
         if self.reliability is None:
             law = (1 + distances) ** -self.alpha
@@ -146,7 +146,7 @@ class Network:
 
     @property
     def success_probability(self) -> float:
-        """p_s: the probability that exactly one packet reaches the gateway in a slot."""
+        """The probability p_s that exactly one packet reaches the gateway in a slot."""
         return self._access[0]
 
     @property
@@ -169,7 +169,7 @@ class Network:
 
     @property
     def aoi_radius(self) -> float:
-        """The radius in metres that minimises the age: the one with a load of one packet a slot.
+        """The radius in metres that minimises the age, where the load is one packet a slot.
 
         It needs a common ``zeta``, and is infinite if no packet ever arrives.
         """

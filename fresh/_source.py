@@ -79,7 +79,7 @@ class Source:
 
     @cached_property
     def entropy(self) -> float:
-        """H(X) in bits: the uncertainty of a receiver that hears nothing."""
+        """H(X) in bits, the uncertainty of a receiver that hears nothing."""
         return float(_functionals.entropy(self.stationary))
 
     @cached_property

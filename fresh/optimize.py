@@ -4,6 +4,7 @@
 (full sequence, more than two states), a result is optimal only to within its standard error.
 """
 
+import itertools
 import math
 import warnings
 from collections.abc import Callable
@@ -32,6 +33,7 @@ __all__ = [
 ]
 
 _EXHAUSTIVE = 128
+_MAX_CORNERS = 256
 _MAX_UNRESTRICTED_RINGS = 1000
 
 
@@ -140,7 +142,8 @@ def unrestricted_access(
     """The best ζ vector in the box 0 ≤ ζ_i ≤ ``network.zeta`` that local searches find.
 
     It knows nothing of thresholds, so it is a check on :func:`access`. L-BFGS-B runs from
-    ``starts`` random points; as with any local search, a better optimum may be missed.
+    ``starts`` random points, and from the best corner of the box (of 256 random ones, above 8
+    rings). As with any local search, a better optimum may be missed.
     """
     cost = _objective(source, network, receiver, location_aware, seed)
     starts = _checks.whole("starts", starts, 1, 10**4)
@@ -156,18 +159,30 @@ def unrestricted_access(
     def millibits(shares: Floats) -> float:  # a scale that suits the search's first step
         return 1e3 * cost(with_shares(shares))
 
+    def not_overloaded(points: Floats) -> Floats:
+        return points / np.maximum(points @ loads, 1)[:, None]
+
     def search(start: Floats) -> OptimizeResult:
         return minimize(
             millibits,
-            start / max(float(start @ loads), 1.0),
+            start,
             method="L-BFGS-B",
             bounds=[(0.0, 1.0)] * network.rings,
             options={"eps": step, "ftol": 1e-13, "gtol": 1e-7, "maxiter": 200},
         )
 
     step = 0.1 if _is_sampled(source, receiver) else 1e-6
-    results = map(search, rng.random((starts, network.rings)))
+    inside = not_overloaded(rng.random((starts, network.rings)))
+    corner = min(not_overloaded(_corners(network.rings, rng)), key=millibits)
+    results = map(search, [*inside, corner])
     return with_shares(min(results, key=lambda result: result.fun).x)
+
+
+def _corners(rings: int, rng: np.random.Generator) -> Floats:
+    """Policies with every ring fully on or off. Optima lie at or near such corners."""
+    if 2**rings <= _MAX_CORNERS:
+        return np.array(list(itertools.product([0.0, 1.0], repeat=rings)))
+    return rng.integers(2, size=(_MAX_CORNERS, rings)).astype(np.float64)
 
 
 def _objective(

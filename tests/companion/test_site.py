@@ -152,6 +152,13 @@ def test_every_control_draws_what_fresh_computes(visit, on_disk, name):
     drawn_and_checked()
 
 
+def test_api_reference_is_made_from_the_docstrings(built):
+    page = (built / "html" / "api.html").read_text()
+    for name in ("Network.aoi_radius", "full_sequence.entropy", "optimize.max_alpha"):
+        assert f'id="fresh.{name}"' in page
+    assert ">Type<" not in page  # a colon in a property's summary is misread as its type
+
+
 def test_hover_shows_the_value(visit, on_disk):
     page = visit(on_disk, "index")
     root = page.locator("figure.explorer")

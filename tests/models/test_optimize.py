@@ -82,6 +82,15 @@ def test_inside_the_condition_a_threshold_can_lose_a_little(inner_rings, alpha):
     assert outer_alone.success_probability == pytest.approx(5 * 0.18 * 0.82**4)
     assert threshold == pytest.approx(scanned, abs=1e-6)
     assert bits(full_sequence, outer_alone) < threshold - 1e-4
+    free = optimize.unrestricted_access(SOURCE, network, full_sequence)
+    assert bits(full_sequence, free) <= bits(full_sequence, outer_alone) + 1e-12
+
+
+def test_unrestricted_search_over_many_rings_finds_the_threshold():
+    network = Network(400, 25)
+    threshold = bits(forgetful, optimize.access(SOURCE, network, forgetful))
+    free = bits(forgetful, optimize.unrestricted_access(SOURCE, network, forgetful))
+    assert free == pytest.approx(threshold, abs=1e-7)
 
 
 def test_outside_the_condition_a_threshold_can_lose():
@@ -89,7 +98,7 @@ def test_outside_the_condition_a_threshold_can_lose():
     with pytest.warns(optimize.ConditionWarning, match="does not hold"):
         threshold = optimize.access(SOURCE, network, full_sequence)
     lone_sensor = bits(full_sequence, replace(network, zeta=[0, 1, 0, 0]))
-    free = optimize.unrestricted_access(SOURCE, network, full_sequence, starts=8)
+    free = optimize.unrestricted_access(SOURCE, network, full_sequence)
     assert bits(full_sequence, free) <= lone_sensor + 1e-9 < bits(full_sequence, threshold)
 
 
