@@ -19,7 +19,7 @@ class Channel:
 
     Args:
         success_probability: The probability that a slot delivers a packet, p_s.
-        emission: ``emission[x, y]`` is P(symbol y | state x, a packet was decoded).
+        emission: Row x is the distribution of a decoded symbol while the source is in state x.
     """
 
     success_probability: float
@@ -53,7 +53,7 @@ class Channel:
 
 def require_pair(source: Source, channel: Channel) -> None:
     _checks.instance("source", source, Source)
-    _checks.instance("channel", channel, Channel)
+    _checks.instance("channel", channel, Channel, "; network.channel() makes one")
     if source.states != channel.states:
         raise ValueError(
             f"source has {source.states} states but channel has {channel.states}; "

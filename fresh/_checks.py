@@ -30,9 +30,9 @@ def shown(value: object) -> str:
     return " ".join(reprlib.repr(value).split())
 
 
-def instance(name: str, value: object, kind: type) -> None:
+def instance(name: str, value: object, kind: type, advice: str = "") -> None:
     if not isinstance(value, kind):
-        raise TypeError(f"{name} must be a {kind.__name__}, got {shown(value)}")
+        raise TypeError(f"{name} must be a {kind.__name__}, got {shown(value)}{advice}")
 
 
 def flag(name: str, value: object) -> bool:

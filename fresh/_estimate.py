@@ -44,9 +44,9 @@ class Distribution:
     """The distribution function of the entropy in a random slot.
 
     Attributes:
-        bits: The levels that were asked for.
-        probability: P(entropy ≤ level) for each level.
-        error: The error of each probability, read as in :class:`Estimate`.
+        bits (array): The levels that were asked for.
+        probability (array): P(entropy ≤ level) for each level.
+        error (array): The error of each probability, read as in :class:`Estimate`.
         method: ``"deterministic"`` or ``"monte-carlo"``.
     """
 

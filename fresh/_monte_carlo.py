@@ -1,7 +1,7 @@
 """Full-sequence averages by Monte Carlo, from reception to reception.
 
-Independent runs advance side by side. Gaps are geometric, so the belief just before a reception
-is distributed like that of a random slot.
+Independent runs advance side by side. Geometric gaps have no memory, so looking only at the last
+slot of each gap gives the same averages as looking at every slot.
 """
 
 import math

@@ -171,8 +171,10 @@ class Network:
     def aoi_radius(self) -> float:
         """The radius in metres that minimises the age, where the load is one packet a slot.
 
-        It needs a common ``zeta``, and is infinite if no packet ever arrives.
+        It needs a common ``zeta`` and no ``layout``, and is infinite if no packet ever arrives.
         """
+        if self.layout is not None:
+            raise ValueError("aoi_radius needs a density, but this network has a fixed layout")
         if self.ring_zeta.min() != self.ring_zeta.max():
             raise ValueError("aoi_radius needs a common zeta, but zeta differs between rings")
         rate = math.pi * self.density * float(self.ring_zeta[0]) * (1 - self.erasure)

@@ -10,7 +10,7 @@ from ._network import Network
 
 
 class ConditionWarning(UserWarning):
-    """The network is outside the condition under which the paper proves Theorem 1."""
+    """The network does not meet the hypotheses of the paper's Theorem 1."""
 
 
 def max_alpha(ring_width: float = 5, zeta_max: float = 1e-4) -> float:

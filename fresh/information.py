@@ -8,6 +8,7 @@ from scipy.optimize import brentq
 
 from . import _checks, _functionals
 from ._checks import Floats
+from ._estimate import Estimate
 
 __all__ = ["entropy", "error_bounds"]
 
@@ -17,20 +18,21 @@ def entropy(beliefs: ArrayLike) -> Floats:
     return _functionals.entropy(_by_state(beliefs))
 
 
-def error_bounds(bits: float, states: int = 2) -> tuple[float, float]:
+def error_bounds(bits: float | Estimate, states: int = 2) -> tuple[float, float]:
     """The least and greatest MAP error probability that a mean entropy allows.
 
     The lower bound is Fano's: the P_e with H_b(P_e) + P_e log2(M - 1) = H. The upper bound is
     Kovalevsky's: straight lines through the points (log2 k, 1 - 1/k), so H / 2 for two states.
     """
     states = _checks.whole("states", states, 2, _checks.MAX_STATES)
-    bits = _checks.number("bits", bits, 0, math.log2(states) + 1e-12)
+    level = bits.value if isinstance(bits, Estimate) else bits
+    level = _checks.number("bits", level, 0, math.log2(states) + 1e-12)
     sizes = np.arange(1, states + 1)
-    upper = float(np.interp(bits, np.log2(sizes), 1 - 1 / sizes))
+    upper = float(np.interp(level, np.log2(sizes), 1 - 1 / sizes))
 
     def slack(error: float) -> float:
         binary = float(_functionals.entropy(np.array([error, 1 - error])))
-        return binary + error * math.log2(states - 1) - bits
+        return binary + error * math.log2(states - 1) - level
 
     if slack(upper) <= 0:
         return upper, upper

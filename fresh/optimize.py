@@ -106,7 +106,9 @@ def access(
     # Above a load of 1, the same mix of packets arrives more often at a lower load.
     loads = np.cumsum(_ring_loads(network)[order])
     end = float(np.searchsorted(loads, 1, side="right"))
-    if end < network.rings:
+    if network.layout is not None and np.ptp(network.ring_zeta) > 0:
+        end = network.rings  # a lone node with a higher cap can gain even above that load
+    elif end < network.rings:
         below = loads[int(end) - 1] if end else 0
         end += float((1 - below) / (loads[int(end)] - below))
 

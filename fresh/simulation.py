@@ -1,7 +1,7 @@
 """Simulation of fields whose nodes stay where they were dropped.
 
-Nodes in a ring are alike, so each slot is drawn from the exact law of erasures and collisions for
-the layout's ring counts. The cost does not grow with the number of nodes.
+Each slot is drawn from the exact law of erasures and collisions for the layout's ring counts, so a
+million nodes cost no more than ten.
 """
 
 from bisect import bisect_right
@@ -30,10 +30,10 @@ class Run:
     """One layout followed over time. Each array has one entry a slot.
 
     Attributes:
-        network: The network with the ``layout`` that was simulated.
-        states: The true state.
-        outputs: The decoded symbol, or -1; ready for a receiver's ``track``.
-        ages: Slots since the last packet: 0 on reception, and -1 before the first.
+        network (Network): The network with the ``layout`` that was simulated.
+        states (array): The true state.
+        outputs (array): The decoded symbol, or -1; ready for a receiver's ``track``.
+        ages (array): Slots since the last packet: 0 on reception, and -1 before the first.
     """
 
     network: Network

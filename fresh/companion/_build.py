@@ -28,6 +28,8 @@ def build(scenario: Scenario, chapters: list[str], out: Path) -> None:
     notebooks = [page for page in pages if (root / "book" / f"{page}.ipynb").exists()]
     wanted = [Path(chapter).name.removesuffix(".ipynb") for chapter in chapters]
     for name in wanted:
+        if name.lower().endswith((".yml", ".yaml", ".json")):
+            raise ValueError(f"{name} is not a chapter; give a parameter file with -f")
         require_known("chapter", name, notebooks)
     chosen = [name for name in notebooks if name in wanted or not wanted]
 

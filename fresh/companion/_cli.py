@@ -23,12 +23,16 @@ def main(arguments: Sequence[str] | None = None) -> int:
     parser = _parser()
     options, extra = parser.parse_known_args(words)
     if extra and (options.command != "build" or any(word.startswith("-") for word in extra)):
-        parser.error(f"unrecognized arguments: {' '.join(extra)}")
+        parser.error(
+            f"unrecognized arguments: {' '.join(extra)}; set a parameter with -p NAME VALUE"
+        )
 
     try:
         if options.command == "build":
             _require_book_extra(_BOOK_MODULES)
         scenario = _scenario(options.file, options.parameter)
+        if caveat := scenario.caveat():
+            print(f"fresh: warning: {caveat}", file=sys.stderr)
         if options.command == "parameters":
             print(_listing(scenario))
             return 0

@@ -15,8 +15,9 @@ _DECIMAL = re.compile(r"[+-]?(\d+(_\d+)*\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
 _AUTOMATIC = {"auto", "none", "null", "~"}
 _MAX_STATES = 64
 _MAX_SOURCES = 4
-_ALIASES = {"rho": "density", "r": "ring_width", "m": "states", "p_e": "erasure", "r_m": "radius"}
+_ALIASES = {"rho": "density", "r": "ring_width", "m": "density", "p_e": "erasure", "r_m": "radius"}
 _ALIASES |= {"α": "alpha", "η": "eta", "ζ": "zeta", "ρ": "density"}
+_ALIASES |= {"sensors": "density", "nodes": "density", "loss": "erasure", "rings": "ring_width"}
 
 
 def _numeral(name: str, value: object) -> object:

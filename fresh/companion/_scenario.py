@@ -11,7 +11,8 @@ from .. import Network, Source, _checks
 from .._checks import Floats
 from ._parameters import PARAMETERS, as_text
 
-_PAPER_REACH = 650  # metres: far enough to show the channel collapse
+_PAPER_REACH = 650  # metres, by when collisions have taken over
+_FEW_RINGS = 10
 _MAX_RINGS = 20_000
 _MAX_NODES = 10**10
 
@@ -65,6 +66,15 @@ class Scenario:
             f"{name} = {as_text(getattr(self, name))}"
             for name in PARAMETERS
             if getattr(self, name) != getattr(paper, name)
+        )
+
+    def caveat(self) -> str:
+        """A warning if the automatic rings are too wide for this scenario; otherwise empty."""
+        if self.ring_width or self.aoi_radius >= 5 * _FEW_RINGS:
+            return ""
+        return (
+            f"Rings of 5 m or 10 m are coarse for an AoI radius of {self.aoi_radius:.3g} m, and "
+            "the innermost ring never errs, so the entropies are optimistic. Set ring_width."
         )
 
     @property

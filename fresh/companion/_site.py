@@ -51,7 +51,7 @@ def _configure(root: Path, site: Path, scenario: Scenario) -> None:
     if departures := scenario.departures():
         config["sphinx"]["config"]["html_theme_options"]["announcement"] = (
             f"<strong>This is not the paper's scenario:</strong> {html.escape(departures)}. "
-            "Only the claims and readings pages keep the paper's values."
+            f"Only the claims and readings pages keep the paper's values. {scenario.caveat()}"
         )
     (site / "_config.yml").write_text(yaml.safe_dump(config), encoding="utf-8")
 

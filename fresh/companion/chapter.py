@@ -47,7 +47,7 @@ def begin(**parameters: Any) -> Scenario:
     use_style()
     warnings.formatwarning = _short_warning
     if departures := scenario.departures():
-        notice = f"**This is not the paper's scenario:** {departures}."
+        notice = f"**This is not the paper's scenario:** {departures}. {scenario.caveat()}"
         _display.show(_display.markdown(notice), "notebook only")
     return scenario
 

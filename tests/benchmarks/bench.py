@@ -94,6 +94,12 @@ def peer_entropy(source, channel, outputs):
     return -(beliefs @ np.log2(np.maximum(beliefs, 1e-300))) / len(outputs)
 
 
+def peer_error(states):
+    """hmmlearn's standard error over 1e6 slots: the spread of independent runs."""
+    means = [peer_entropy(*models(states), sequence(states, seed=seed)) for seed in range(60)]
+    return np.std(means, ddof=1)
+
+
 def two_state_means():
     source, channel = models(2)
     calls = 20
@@ -107,7 +113,13 @@ def two_state_means():
     )
     solve, last = solve / calls, last / calls
     ours = f"{ms(solve)}: {peer / solve:.0f}× faster"
-    row("Two-state FS entropy to 1e-9 bit", ours, ms(peer), "50× faster", peer >= 50 * solve)
+    row(
+        "Two-state FS entropy to 1e-9 bit",
+        ours,
+        f"{ms(peer)} for 1e6 slots, ± {peer_error(2):.3f} bit",
+        "50× faster",
+        peer >= 50 * solve,
+    )
     row("Forgetful entropy", ms(last), "", "no slower than FS", last <= solve)
 
     def hard():
@@ -120,10 +132,8 @@ def two_state_means():
 
 def eight_state_mean():
     source, channel = models(8)
-    # The spread of independent runs gives hmmlearn's error, and so the length that matches ours.
-    spread = np.std([peer_entropy(source, channel, sequence(8, seed=k)) for k in range(60)], ddof=1)
     error = full_sequence.entropy(source, channel).error
-    outputs = sequence(8, math.ceil(SLOTS * (spread / error) ** 2))
+    outputs = sequence(8, math.ceil(SLOTS * (peer_error(8) / error) ** 2))
     ours, peer = best_times(
         lambda: full_sequence.entropy(*models(8)),
         partial(peer_entropy, source, channel, outputs),
@@ -144,7 +154,13 @@ def tracking(states, allowed):
     bare = partial(_hmmc.forward_scaling, source.stationary, source.matrix, seen)
     ours, peer, bare = best_times(short, partial(peer_filter, *short.args), bare, rounds=25)
     job, theirs = f"FS tracking, {states} states, 1e6 slots", f"{ms(peer)} ({ms(bare)} bare)"
-    row(job, f"{ms(ours)}: {ours / bare:.2f}× bare", theirs, f"{allowed}×", ours <= allowed * bare)
+    row(
+        job,
+        f"{ms(ours)}: {ours / bare:.2f} of the bare time",
+        theirs,
+        f"at most {allowed}",
+        ours <= allowed * bare,
+    )
 
     ours, seconds = best_times(short, long, rounds=8)
     memory = megabytes(long)

@@ -6,8 +6,9 @@ from tests import notebooks
 VERDICTS = {
     "reproduced": "nodes, aoi radius, forgetful optimum, under half, alpha shrinks, fixed layouts, "
     "bounds, fs optimum larger, crossing, extremes, beyond aoi, factor 3, agree, floor, halved, "
-    "denser, more nodes, partial ring, condition, condition trend, more states",
-    "partly": "remark 5, gain grows, location fs, location negligible, threshold, load",
+    "denser, more nodes, location negligible, partial ring, condition, condition trend, "
+    "more states",
+    "partly": "remark 5, gain grows, location fs, threshold, load",
     "differs": "asymmetry shrinks, fs optimum nears aoi, location forgetful",
     "not checkable": "example 2",
 }

@@ -54,6 +54,15 @@ def test_files_as_people_save_them(listed, tmp_path, text, newline, encoding):
     assert listed("-f", tmp_path / "p.txt").items() >= EXPECTED.items()
 
 
+@pytest.mark.parametrize(
+    ("arguments", "warned"),
+    [("-p zeta 0.01", True), ("-p zeta 0.01 -p ring_width 1", False), ("-p zeta 1e-3", False)],
+)
+def test_automatic_rings_that_are_too_coarse_get_a_warning(capsys, arguments, warned):
+    assert main(["parameters", *arguments.split()]) == 0
+    assert ("Set ring_width" in capsys.readouterr().err) == warned
+
+
 def test_p_wins_over_the_file_and_takes_lists(listed, tmp_path):
     (tmp_path / "p.yml").write_text(YAML + "seed: 010\nradius: null\n")
     found = listed("-f", tmp_path / "p.yml", "-p", "states", "[3,5]")
@@ -114,6 +123,8 @@ def test_bad_files_are_refused_by_name(refusal, tmp_path, text, cause):
         ("-p seed 1 -p seed 2", "seed is given twice"),
         ("-p states 2,4", "needs brackets"),
         ("-f no-such-file.yml", "cannot read no-such-file.yml"),
+        ("-p sensors 500", "did you mean 'density'?"),
+        ("farm.yml", "give a parameter file with -f"),
         ("forgetfull", "did you mean 'forgetful'?"),
     ],
 )

@@ -48,6 +48,7 @@ def test_every_page_is_sound_and_says_that_it_is_not_the_papers(book_for, name):
         text = html.unescape((out / "html" / f"{page}.html").read_text())
         assert "This is not the paper's scenario" in text
         assert f"zeta = {SCENARIOS[name]['zeta']}" in text
+        assert ("entropies are optimistic" in text) == (name == "a few perfect sensors")
     for path in (out / "notebooks").iterdir():
         for output in notebooks.outputs(notebooks.read(path.stem, path.parent)):
             assert output.get("name") != "stderr", output

@@ -55,4 +55,4 @@ def test_the_headline_shows_the_model():
         expected = [receiver.entropy(Source.binary(eta=5), c).value for c in channels]
         assert np.array_equal(curves[label].y, expected)
     assert curves["forgetful, best"].x == [130]
-    assert curves["AoI optimum"].x[0] == pytest.approx(265.96, abs=0.01)
+    assert curves["AoI radius"].x[0] == pytest.approx(265.96, abs=0.01)

@@ -66,6 +66,7 @@ def test_each_number_is_checked(function, name):
         ("layout must have one value per ring", lambda: Network(layout=[1]), []),
         ("layout[0] must be a whole number", lambda: Network(5, layout=[0.5]), []),
         ("common zeta", lambda: Network(10, zeta=[0.1, 0.2]).aoi_radius, []),
+        ("fixed layout", lambda: NETWORK.sample_layout().aoi_radius, []),
         ("layout", optimize.radius, [SOURCE, NETWORK.sample_layout(), forgetful]),
         ("zeta must be common", optimize.radius, [SOURCE, Network(10, zeta=[0, 1]), forgetful]),
         ("ages[1]", forgetful.table, [SOURCE, CHANNEL, [0, -1]]),

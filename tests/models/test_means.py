@@ -7,6 +7,7 @@ from numpy.testing import assert_allclose
 from fresh import (
     AccuracyWarning,
     Channel,
+    Estimate,
     Network,
     Source,
     _alphabet,
@@ -153,4 +154,4 @@ def test_error_bounds_are_attained():
     assert information.error_bounds(oracles.bits(spread_evenly), 4)[0] == pytest.approx(0.3)
     assert information.error_bounds(oracles.bits(three_alike), 4)[1] == pytest.approx(2 / 3)
     assert information.error_bounds(0) == (0, 0)
-    assert information.error_bounds(1) == (0.5, 0.5)
+    assert information.error_bounds(Estimate(1, 0, "deterministic")) == (0.5, 0.5)

@@ -93,6 +93,12 @@ def test_unrestricted_search_over_many_rings_finds_the_threshold():
     assert free == pytest.approx(threshold, abs=1e-7)
 
 
+def test_with_unequal_caps_the_best_threshold_may_have_a_load_above_one():
+    network = Network(10, zeta=[0.03, 1], erasure=0, alpha=0, layout=[10, 1])
+    with pytest.warns(optimize.ConditionWarning):
+        assert optimize.access(SOURCE, network, forgetful).zeta == (0.03, 1)
+
+
 def test_outside_the_condition_a_threshold_can_lose():
     network = Network(20, zeta=1, layout=[3, 1, 1, 3])
     with pytest.warns(optimize.ConditionWarning, match="does not hold"):

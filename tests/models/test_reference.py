@@ -1,4 +1,4 @@
-"""Values from an independent calculation, good to 1e-10 bit."""
+"""Values that were computed without this package, and are accurate to 1e-10 bit."""
 
 import csv
 from pathlib import Path
