@@ -16,6 +16,7 @@ QUICK = {"layouts": 4, "slots": 2000}
 FIELD = {"radius": 30, "ring_width": 4, "density": 0.2, "zeta": 1e-3, "erasure": 0.3, "alpha": 0.04}
 SCENARIOS = {
     "everything changed": FIELD | {"q": 0.05, "eta": 2, "states": [3], "seed": 5},
+    "a packet in every slot": {"zeta": 1, "erasure": 0, "q": 1, "states": [2]},
     "busy and slow": {"zeta": 1e-3, "q": 1e-3, "eta": 0.25, "states": [2, 3]},
     "a few perfect sensors": {
         "zeta": 0.2,
@@ -48,7 +49,7 @@ def test_every_page_is_sound_and_says_that_it_is_not_the_papers(book_for, name):
         text = html.unescape((out / "html" / f"{page}.html").read_text())
         assert "This is not the paper's scenario" in text
         assert f"zeta = {SCENARIOS[name]['zeta']}" in text
-        assert ("entropies are optimistic" in text) == (name == "a few perfect sensors")
+        assert ("entropies are optimistic" in text) == (SCENARIOS[name]["zeta"] > 0.1)
     for path in (out / "notebooks").iterdir():
         for output in notebooks.outputs(notebooks.read(path.stem, path.parent)):
             assert output.get("name") != "stderr", output
