@@ -12,6 +12,7 @@ parse:
 sphinx:
   extra_extensions:
     - sphinx.ext.autodoc
+    - sphinx.ext.githubpages  # or GitHub Pages would hide _static
     - sphinx.ext.napoleon
     - sphinx-mathjax-offline
     - fresh.companion._sphinx

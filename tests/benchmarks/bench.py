@@ -166,7 +166,13 @@ def tracking(states, allowed):
     memory = megabytes(long)
     growth = seconds / ours, memory / megabytes(short)
     ours = "{:.1f}× the time, {:.1f}× the memory".format(*growth)
-    row("The same, 1e7 slots", f"{ours} ({memory:.0f} MB)", "", "about 10×", max(growth) < 15)
+    row(
+        "The same, 1e7 slots",
+        f"{ours} ({memory:.0f} MB)",
+        "",
+        "linear: under 15×",
+        max(growth) < 15,
+    )
 
 
 def layouts():
