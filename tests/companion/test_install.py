@@ -78,7 +78,7 @@ def test_wheel_without_and_with_the_book_extra(repository, environment, tmp_path
 
 
 def test_git_url(repository, environment, tmp_path):
-    install(environment, f"fresh-companion[book] @ git+{repository.as_uri()}")
+    install(environment, f"fresh-companion[book] @ git+file://localhost{repository}")
     files = build_despite_user_kernels(environment, tmp_path)
     assert b'id="equivalent_sensor"' in files["html/system_model.html"]
     assert {"figures/fig01.pdf", "html/_static/explorer.js"} <= files.keys()
