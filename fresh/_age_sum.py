@@ -13,7 +13,7 @@ import numpy as np
 from . import _checks
 from ._channel import posteriors
 from ._checks import Floats, Integers
-from ._functionals import Functional
+from ._functionals import Functional, map_error
 from ._source import Source
 
 _FIRST_LEVEL = 4
@@ -22,6 +22,7 @@ _LAST_LEVEL = 53
 _MAX_BLOCKS = 4096
 _CHUNK_ENTRIES = 2**19
 _ROUNDING = 2e-13
+_KINK_MARGIN = 10  # block errors can fall short where the likeliest state changes
 
 
 def log_silence(success: float) -> float:
@@ -43,6 +44,8 @@ def mean_over_ages(
     source: Source, success: float, emission: Floats, measure: Functional, tolerance: float
 ) -> tuple[float, float]:
     """The mean of `measure` over the last symbol and its geometric age, and the error."""
+    margin = _KINK_MARGIN if measure is map_error else 1
+    tolerance /= margin
     evolution = source._evolution
     stride = evolution.stride
     beliefs, weights = posteriors(source, emission)
@@ -63,7 +66,7 @@ def mean_over_ages(
         value += offset_weight * (limit + part)
         error += offset_weight * part_error
         beliefs = source.matrix.T @ beliefs
-    return max(value, 0.0), error
+    return max(value, 0.0), margin * error
 
 
 def _geometric_mean(

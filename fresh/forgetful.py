@@ -18,7 +18,6 @@ __all__ = ["cdf", "entropy", "map_error", "table", "track"]
 
 _ENTROPY_TOLERANCE = 1e-9
 _MAP_TOLERANCE = 1e-7
-_KINK_MARGIN = 10  # the sum's error estimate can fall short where the likeliest state changes
 _CDF_TOLERANCE = 1e-3
 _CDF_WORK = 2**25  # ages * entries of the beliefs
 
@@ -46,9 +45,8 @@ def map_error(source: Source, channel: Channel) -> Estimate:
         channel.success_probability,
         channel.emission,
         _functionals.map_error,
-        _MAP_TOLERANCE / _KINK_MARGIN,
+        _MAP_TOLERANCE,
     )
-    error *= _KINK_MARGIN
     warn_if_missed("the forgetful MAP error", error, _MAP_TOLERANCE)
     return Estimate(value, error, "deterministic")
 

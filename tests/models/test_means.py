@@ -87,6 +87,16 @@ def test_solver_lies_between_exact_finite_horizon_bounds(q, eta):
     assert low - estimate.error <= estimate.value <= high + estimate.error
 
 
+@pytest.mark.parametrize("radius", [10, 15, 20, 25])
+def test_map_error_from_exact_bounds_covers_its_kinks(radius):
+    source, channel = paired(WOBBLY_ROTATION, Network(radius, alpha=0))
+    ages = int(35 / channel.success_probability)
+    beliefs, weights = oracles.forgetful_atoms(source, channel, ages)
+    wrong = full_sequence.map_error(source, channel)
+    assert wrong.method == "deterministic"
+    assert abs(wrong.value - weights @ (1 - beliefs.max(axis=1))) <= wrong.error + 1e-12
+
+
 def split_state(source, channel):
     """The same process with state 1 split by a fair coin: three states, so it is sampled."""
     lifted = source.matrix[[0, 1, 1]][:, [0, 1, 1]] * [1, 0.5, 0.5]
