@@ -1,6 +1,8 @@
 """Run the `fresh` command, and read what it writes."""
 
 import csv
+import os
+import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -12,6 +14,7 @@ ROOT = Path(__file__).parents[1]
 BOOK = ROOT / "book"
 STORED_FIGURES = ROOT / "tests" / "data" / "figures"
 BIN = Path(sys.executable).parent
+CHROMIUM = shutil.which(os.environ.get("FRESH_CHROMIUM", "chromium"))
 
 CHAPTERS = ["system_model", "forgetful", "full_sequence"]
 CHAPTERS += ["location_awareness", "zeta_optimization", "m_state"]

@@ -7,7 +7,6 @@ sequence, so it is not charged for simulating one. Memory is the peak that trace
 import math
 import os
 import platform
-import shutil
 import statistics
 import subprocess
 import tempfile
@@ -89,7 +88,7 @@ def peer_filter(source, channel, outputs):
 
 
 def peer_entropy(source, channel, outputs):
-    """The mean entropy along a sequence, in the fastest NumPy form that we found."""
+    """The mean entropy along a sequence, as one dot product."""
     beliefs = peer_filter(source, channel, outputs).ravel()
     return -(beliefs @ np.log2(np.maximum(beliefs, 1e-300))) / len(outputs)
 
@@ -211,12 +210,12 @@ def peak_resident(process):
 
 
 def explorers(out):
-    if not (path := shutil.which(os.environ.get("FRESH_CHROMIUM", "chromium"))):
+    if not builds.CHROMIUM:
         print("\nExplorers were not timed: install Chromium, or set FRESH_CHROMIUM.")
         return
     times = []
     with sync_playwright() as playwright:
-        page = playwright.chromium.launch(executable_path=path).new_page()
+        page = playwright.chromium.launch(executable_path=builds.CHROMIUM).new_page()
         for name in ["index", *builds.CHAPTERS]:
             page.goto((out / "html" / f"{name}.html").as_uri())
             root = page.locator("figure.explorer")

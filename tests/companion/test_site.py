@@ -4,7 +4,6 @@ import functools
 import http.server
 import itertools
 import os
-import shutil
 import threading
 from urllib.parse import unquote, urldefrag, urlparse
 from urllib.request import url2pathname
@@ -25,12 +24,11 @@ DRAWN = """root => Object.fromEntries(root.plotView.model.renderers
 
 @pytest.fixture(scope="module")
 def browser():
-    path = shutil.which(os.environ.get("FRESH_CHROMIUM", "chromium"))
-    if not path:
+    if not builds.CHROMIUM:
         stop = pytest.fail if os.environ.get("FRESH_REQUIRE_BROWSER") else pytest.skip
         stop("no browser: run `apt-get install chromium`, or set FRESH_CHROMIUM to Chrome's path")
     with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=path, args=["--disable-quic"])
+        yield playwright.chromium.launch(executable_path=builds.CHROMIUM, args=["--disable-quic"])
 
 
 @pytest.fixture(scope="module")
