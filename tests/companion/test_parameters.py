@@ -72,7 +72,7 @@ def test_p_wins_over_the_file_and_takes_lists(listed, tmp_path):
 
 
 def test_a_format_1_record_opens_whole(listed):
-    path = builds.ROOT / "tests" / "data" / "record-format-1.json"
+    path = builds.ROOT / "tests" / "data" / "released" / "out" / "record.json"
     found = {
         name: json.loads(text.replace("auto", "null")) for name, text in listed("-f", path).items()
     }
