@@ -5,24 +5,35 @@ An independent implementation of the model in Munari, Buratto, Chiariotti, Badia
 """
 
 from . import forgetful, full_sequence, information, optimize, simulation
-from ._channel import SILENCE, Channel
+from ._capture import Capture
+from ._channel import Channel
+from ._deployment import Deployment
 from ._estimate import AccuracyWarning, Distribution, Estimate
+from ._fit import Fit, fit
+from ._input.sequences import SILENCE
 from ._network import Network
 from ._source import Source
+from ._sweep import Grid, sweep
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 __all__ = [
     "SILENCE",
     "AccuracyWarning",
+    "Capture",
     "Channel",
+    "Deployment",
     "Distribution",
     "Estimate",
+    "Fit",
+    "Grid",
     "Network",
     "Source",
+    "fit",
     "forgetful",
     "full_sequence",
     "information",
     "optimize",
     "simulation",
+    "sweep",
 ]

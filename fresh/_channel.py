@@ -5,12 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import _checks
-from ._checks import Floats
+from ._input import matrices, scalars
+from ._numerics import Floats
 from ._source import Source
-
-SILENCE = -1
-"""The output of a slot in which nothing was decoded."""
 
 
 @dataclass(frozen=True, init=False)
@@ -26,9 +23,9 @@ class Channel:
     emission: Floats
 
     def __init__(self, success_probability: float, emission: ArrayLike) -> None:
-        success = _checks.number("success_probability", success_probability, 0, 1)
+        success = scalars.number("success_probability", success_probability, 0, 1)
         object.__setattr__(self, "success_probability", success)
-        object.__setattr__(self, "emission", _checks.stochastic("emission", emission))
+        object.__setattr__(self, "emission", matrices.stochastic("emission", emission))
 
     @property
     def states(self) -> int:
@@ -52,8 +49,8 @@ class Channel:
 
 
 def require_pair(source: Source, channel: Channel) -> None:
-    _checks.instance("source", source, Source)
-    _checks.instance("channel", channel, Channel, "; network.channel() makes one")
+    scalars.instance("source", source, Source)
+    scalars.instance("channel", channel, Channel, advice="; network.channel() makes one")
     if source.states != channel.states:
         raise ValueError(
             f"source has {source.states} states but channel has {channel.states}; "
@@ -61,18 +58,6 @@ def require_pair(source: Source, channel: Channel) -> None:
         )
 
 
-def is_mute(channel: Channel) -> bool:
-    """Whether the outputs say nothing at all about the state."""
-    return channel.success_probability == 0 or bool((channel.emission == channel.emission[0]).all())
-
-
-def posteriors(source: Source, emission: Floats) -> tuple[Floats, Floats]:
-    """Bayes' rule from π: (states, symbols) posteriors and each symbol's probability.
-
-    A symbol that never occurs leaves π as it is.
-    """
-    prior = source.stationary[:, None]
-    joint = prior * emission
-    weights = joint.sum(axis=0)
-    occurs = weights > 0
-    return np.where(occurs, joint / np.where(occurs, weights, 1), prior), weights
+def stack_of(channel: Channel) -> tuple[Floats, Floats]:
+    """The channel as the numerics take it: a stack of one."""
+    return np.array([channel.success_probability]), channel.emission[None]

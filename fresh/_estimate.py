@@ -1,26 +1,46 @@
 """Results that carry their own error."""
 
+import operator
 import warnings
+from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Literal
+from typing import Any, Literal
 
-from ._checks import Floats
+import numpy as np
+
+from ._numerics import Floats
+from ._numerics.means import Means
 
 Method = Literal["deterministic", "monte-carlo"]
 
 
 class AccuracyWarning(UserWarning):
-    """A result missed its tolerance. Its ``error`` is the larger error that was reached."""
+    """A result is less certain than was aimed for. Its error or interval says by how much."""
 
 
-@dataclass(frozen=True)
+def _plain(value: Any) -> Any:
+    return value.value if isinstance(value, Estimate) else value
+
+
+def _on_value(operation: Callable[..., Any]) -> Callable[..., Any]:
+    return lambda *operands: operation(*map(_plain, operands))
+
+
+def _both_ways(operation: Callable[[Any, Any], Any]) -> tuple[Any, Any]:
+    return _on_value(operation), _on_value(lambda right, left: operation(left, right))
+
+
+@dataclass(frozen=True, eq=False)
 class Estimate:
-    """A computed mean and its error. ``float(estimate)`` is the value.
+    """A computed mean and its error.
+
+    Arithmetic, comparisons, ``round`` and ``float`` act on the value, and give plain numbers. Two
+    Estimates are equal only if their errors and methods are too.
 
     Attributes:
         value: The mean, in bits for an entropy.
-        error: An estimate of the largest numerical error if ``method`` is ``"deterministic"``,
-            and one standard error if it is ``"monte-carlo"``.
+        error: The largest numerical error, proven or estimated, if ``method`` is
+            ``"deterministic"``, and one standard error if it is ``"monte-carlo"``.
         method: How the value was obtained, and so how to read ``error``.
     """
 
@@ -28,8 +48,29 @@ class Estimate:
     error: float
     method: Method
 
+    __add__, __radd__ = _both_ways(operator.add)
+    __sub__, __rsub__ = _both_ways(operator.sub)
+    __mul__, __rmul__ = _both_ways(operator.mul)
+    __truediv__, __rtruediv__ = _both_ways(operator.truediv)
+    __floordiv__, __rfloordiv__ = _both_ways(operator.floordiv)
+    __mod__, __rmod__ = _both_ways(operator.mod)
+    __pow__, __rpow__ = _both_ways(operator.pow)
+    __lt__, __gt__ = _both_ways(operator.lt)
+    __le__, __ge__ = _both_ways(operator.le)
+    __neg__, __pos__, __abs__ = _on_value(operator.neg), _on_value(operator.pos), _on_value(abs)
+    __round__, __int__ = _on_value(round), _on_value(int)
+
     def __float__(self) -> float:
         return float(self.value)
+
+    def __array_ufunc__(self, ufunc: np.ufunc, method: str, *inputs: Any, **options: Any) -> Any:
+        return getattr(ufunc, method)(*map(_plain, inputs), **options)
+
+    def __eq__(self, other: Any) -> Any:
+        return vars(self) == vars(other) if isinstance(other, Estimate) else self.value == other
+
+    def __hash__(self) -> int:
+        return hash(self.value)
 
     def __format__(self, spec: str) -> str:
         return format(self.value, spec) if spec else str(self)
@@ -56,8 +97,19 @@ class Distribution:
     method: Method
 
 
-def warn_if_missed(what: str, error: float, tolerance: float) -> None:
+def method_of(sampled: bool) -> Method:
+    return "monte-carlo" if sampled else "deterministic"
+
+
+def single(what: str, means: Means) -> Estimate:
+    """The one result in `means`. A miss warns the caller of the function that calls this one."""
+    error = float(means.error[0])
+    warn_if_missed(what, error, float(means.allowed[0]), depth=4)
+    return Estimate(float(means.value[0]), error, method_of(means.sampled[0]))
+
+
+def warn_if_missed(what: str, error: float, tolerance: float, depth: int = 3) -> None:
     """Warn the caller of the public function that calls this one."""
     if error > tolerance:
-        message = f"{what} missed its tolerance of {tolerance:g}; its error is {error:.2g}"
-        warnings.warn(message, AccuracyWarning, stacklevel=3)
+        message = f"{what} missed its tolerance of {tolerance:.3g}; its error is {error:.2g}"
+        warnings.warn(message, AccuracyWarning, stacklevel=depth)

@@ -7,13 +7,16 @@ from functools import cached_property
 from typing import Self
 
 import numpy as np
+from scipy.special import xlog1py
 
-from . import _aloha, _checks
+from . import _aloha, _readings
+from ._capture import Capture, require_capture
 from ._channel import Channel
-from ._checks import Floats
-from ._readings import reading_law
+from ._input import arrays, limits, scalars
+from ._numerics import Floats, Integers, read_only
 
-_CHUNK_ENTRIES = 2**20
+_WHOLE_NODES = 1 + 1e-15  # so that rounding does not floor an exact count to one less
+_TABLE_ENTRIES = 2**22
 
 
 @dataclass(frozen=True)
@@ -33,6 +36,8 @@ class Network:
             returns a probability. Either law is floored at 1/2.
         layout: A fixed node count for each ring, in place of ``density``. Without it,
             positions are drawn afresh every slot, as in the paper's analysis.
+        capture: A :class:`Capture`, if the strongest packet may survive a collision. The gateway
+            is then at the centre, and a ring has the range of its inner edge.
     """
 
     radius: float = 125
@@ -43,34 +48,32 @@ class Network:
     alpha: float = 0.02
     reliability: Callable[[float], float] | None = None
     layout: Sequence[int] | None = None
+    capture: Capture | None = None
 
     def __post_init__(self) -> None:
         def store(name: str, value: object) -> None:
             object.__setattr__(self, name, value)
 
-        store("radius", _checks.number("radius", self.radius, 0, above=True))
-        store("ring_width", _checks.number("ring_width", self.ring_width, 0, above=True))
-        store("density", _checks.number("density", self.density, 0))
-        store("erasure", _checks.number("erasure", self.erasure, 0, 1))
-        store("alpha", _checks.number("alpha", self.alpha, 0))
-        _checks.size(
-            "the number of rings (radius / ring_width)", self._ring_ratio, _checks.MAX_RINGS
-        )
-        zeta = _checks.within("zeta", self.zeta, 0, 1)
+        store("radius", scalars.number("radius", self.radius, 0, above=True))
+        store("ring_width", scalars.number("ring_width", self.ring_width, 0, above=True))
+        store("density", scalars.number("density", self.density, 0))
+        store("erasure", scalars.number("erasure", self.erasure, 0, 1))
+        store("alpha", scalars.number("alpha", self.alpha, 0))
+        limits.require("the number of rings (radius / ring_width)", self._ring_ratio, limits.RINGS)
+        zeta = arrays.within("zeta", self.zeta, 0, 1)
         store("zeta", self._per_ring("zeta", zeta) if zeta.ndim else float(zeta))
         if self.layout is None:
-            _checks.size("the number of nodes (density * area)", self._mass, _checks.MAX_NODES)
+            limits.require("the number of nodes (density * area)", self._mass, limits.NODES)
         else:
-            counts = _checks.wholes("layout", self.layout, _checks.MAX_NODES)
+            counts = arrays.wholes("layout", self.layout, limits.NODES)
             store("layout", self._per_ring("layout", counts))
-            _checks.size("the number of nodes in layout", self.nodes, _checks.MAX_NODES)
+            limits.require("the number of nodes in layout", self.nodes, limits.NODES)
+        require_capture(self.capture)
         if self.reliability is not None:
-            if not callable(self.reliability):
-                given = _checks.shown(self.reliability)
-                raise TypeError(f"reliability must be a function of distance, got {given}")
             _ = self.ring_reliability  # a bad law fails here and not in some later call
 
-    def _per_ring(self, name: str, values: Floats | _checks.Integers) -> tuple[float, ...]:
+    def _per_ring(self, name: str, values: Floats | Integers) -> tuple[float, ...]:
+        values = values[:, 0] if values.shape == (self.rings, 1) else values
         if values.shape != (self.rings,):
             given = f"length {len(values)}" if values.ndim == 1 else f"shape {values.shape}"
             raise ValueError(f"{name} must have one value per ring ({self.rings}), got {given}")
@@ -94,59 +97,47 @@ class Network:
         """The number of nodes m. It is the floor of density times area, or the layout's total."""
         if self.layout is not None:
             return sum(self.layout)
-        return math.floor(self._mass * (1 + 1e-15))
+        return math.floor(self._mass * _WHOLE_NODES)
 
     @cached_property
     def ring_edges(self) -> Floats:
         """The K + 1 radii that bound the rings, in metres."""
-        return _checks.read_only(np.append(np.arange(self.rings) * self.ring_width, self.radius))
+        return read_only(np.append(np.arange(self.rings) * self.ring_width, self.radius))
 
     @cached_property
     def ring_shares(self) -> Floats:
         """Each ring's share of the area."""
-        return _checks.read_only(np.diff((self.ring_edges / self.radius) ** 2))
+        return read_only(np.diff((self.ring_edges / self.radius) ** 2))
 
     @cached_property
     def ring_reliability(self) -> Floats:
         """The probability λ_i that a binary reading from each ring is right."""
-        distances = self.ring_edges[:-1]
-        if self.reliability is None:
-            law = (1 + distances) ** -self.alpha
-        else:
-            law = np.array(
-                [
-                    _checks.number(f"reliability({distance:g})", self.reliability(distance), 0, 1)
-                    for distance in distances.tolist()
-                ]
-            )
-        return _checks.read_only(np.maximum(law, 0.5))
+        return _readings.reliability(self.ring_edges[:-1], self.alpha, self.reliability)
 
     @cached_property
     def ring_zeta(self) -> Floats:
         """ζ_i for each ring, whether ``zeta`` is one number or many."""
-        return _checks.read_only(np.full(self.rings, self.zeta, dtype=np.float64))
-
-    @cached_property
-    def _ring_nodes(self) -> Floats:
-        if self.layout is None:
-            return self.nodes * self.ring_shares
-        return np.array(self.layout, dtype=np.float64)
+        return read_only(np.full(self.rings, self.zeta, dtype=np.float64))
 
     @cached_property
     def _access(self) -> tuple[float, Floats]:
-        arrival = self.ring_zeta * (1 - self.erasure)
+        arrival, ranges = self.ring_zeta * (1 - self.erasure), self.ring_edges[:-1]
         if self.layout is None:
-            return _aloha.random_positions(self.nodes, self.ring_shares, arrival)
-        return _aloha.fixed_layout(self._ring_nodes, self.ring_shares, arrival)
+            return _aloha.random_positions(
+                self.nodes, self.ring_shares, arrival, self.capture, ranges
+            )
+        return _aloha.fixed_layout(
+            ring_nodes(self), self.ring_shares, arrival, self.capture, ranges
+        )
 
     @property
     def load(self) -> float:
         """The mean number of packets that reach the gateway in a slot."""
-        return float(self._ring_nodes @ self.ring_zeta) * (1 - self.erasure)
+        return float(ring_nodes(self) @ self.ring_zeta) * (1 - self.erasure)
 
     @property
     def success_probability(self) -> float:
-        """The probability p_s that exactly one packet reaches the gateway in a slot."""
+        """The probability p_s that the gateway decodes a packet in a slot."""
         return self._access[0]
 
     @property
@@ -155,7 +146,7 @@ class Network:
 
         Where no packet can ever be decoded, the shares of the area stand in.
         """
-        return _checks.read_only(self._access[1])
+        return read_only(self._access[1])
 
     @property
     def accuracy(self) -> float:
@@ -171,8 +162,14 @@ class Network:
     def aoi_radius(self) -> float:
         """The radius in metres that minimises the age, where the load is one packet a slot.
 
-        It needs a common ``zeta`` and no ``layout``, and is infinite if no packet ever arrives.
+        It needs a common ``zeta`` and neither ``layout`` nor ``capture``, and is infinite if no
+        packet ever arrives.
         """
+        if self.capture is not None:
+            raise ValueError(
+                "aoi_radius does not apply under capture, where the best load is not 1; "
+                "compare average_age over radii"
+            )
         if self.layout is not None:
             raise ValueError("aoi_radius needs a density, but this network has a fixed layout")
         if self.ring_zeta.min() != self.ring_zeta.max():
@@ -182,9 +179,9 @@ class Network:
 
     def reading_law(self, states: int = 2) -> Floats:
         """P(reading | ring, state) with shape (rings, states, states): the discrete Gaussian."""
-        states = _checks.whole("states", states, 2, _checks.MAX_STATES)
-        _checks.size("rings * states**2", self.rings * states**2, _checks.MAX_EMISSION_ENTRIES)
-        return reading_law(self.ring_reliability[:, None], np.arange(states), states)
+        states = scalars.whole("states", states, 2, limits.STATES)
+        limits.require("rings * states**2", self.rings * states**2, limits.EMISSION_ENTRIES)
+        return _readings.reading_law(self.ring_reliability, states)
 
     def channel(self, states: int = 2, location_aware: bool = False) -> Channel:
         """The single sensor that the whole field amounts to.
@@ -194,20 +191,43 @@ class Network:
             location_aware: Whether packets name their ring. A symbol is then
                 ``ring * states + reading``, and otherwise the reading alone.
         """
-        states = _checks.whole("states", states, 2, _checks.MAX_STATES)
-        origin = self.ring_origin[:, None, None]
-        if _checks.flag("location_aware", location_aware):
-            emission = (origin * self.reading_law(states)).transpose(1, 0, 2).reshape(states, -1)
-        else:
-            emission = np.zeros((states, states))
-            step = _CHUNK_ENTRIES // states**2
-            for first in range(0, self.rings, step):
-                part = slice(first, first + step)
-                law = reading_law(self.ring_reliability[part, None], np.arange(states), states)
-                emission += (origin[part] * law).sum(axis=0)
+        states = scalars.whole("states", states, 2, limits.STATES)
+        aware = scalars.flag("location_aware", location_aware)
+        emission = _readings.emission(self.ring_origin, self.ring_reliability, states, aware)
         return Channel(self.success_probability, emission)
 
-    def sample_layout(self, seed: int = 0) -> Self:
+    def sample_layout(self, seed: scalars.Seed = 0) -> Self:
         """This network with its nodes dropped uniformly on the disc and then held still."""
-        counts = _checks.generator(seed).multinomial(self.nodes, self.ring_shares)
+        counts = scalars.generator(seed).multinomial(self.nodes, self.ring_shares)
         return replace(self, layout=counts.tolist())
+
+
+def ring_nodes(network: Network) -> Floats:
+    """The number of nodes in each ring, or its mean."""
+    if network.layout is None:
+        return network.nodes * network.ring_shares
+    return np.array(network.layout, dtype=np.float64)
+
+
+def along_radius(network: Network, radii: Floats, states: int) -> tuple[Floats, Floats] | None:
+    """The channels without location at many radii, from one running sum over the rings.
+
+    None if the rings do not all count alike, or are too many.
+    """
+    if network.layout or network.capture or isinstance(network.zeta, tuple):
+        return None
+    widest = replace(network, radius=float(radii.max()))
+    if widest.rings * states**2 > _TABLE_ENTRIES:
+        return None
+    inner = widest.ring_edges[:-1]
+    outermost = np.maximum(np.ceil(radii / network.ring_width * (1 - 1e-12)).astype(int), 1) - 1
+    law = widest.reading_law(states)
+    by_area = (2 * np.arange(widest.rings) + 1)[:, None, None] * law
+    whole_rings = (np.cumsum(by_area, axis=0) - by_area)[outermost]
+    whole_rings /= np.maximum(outermost, 1)[:, None, None] ** 2
+    inside = ((inner[outermost] / radii) ** 2)[:, None, None]
+
+    nodes = np.floor(network.density * math.pi * radii * radii * _WHOLE_NODES)
+    arrival = float(widest.ring_zeta[0]) * (1 - network.erasure)
+    success = nodes * arrival * np.exp(xlog1py(np.maximum(nodes - 1, 0), -arrival))
+    return success, inside * whole_rings + (1 - inside) * law[outermost]

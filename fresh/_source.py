@@ -7,9 +7,8 @@ from typing import Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import _checks, _functionals
-from ._checks import Floats
-from ._evolution import Evolution, steps_from_first
+from ._input import limits, matrices, scalars
+from ._numerics import Floats, markov, measures, read_only
 
 _ROUNDING = 1e-15  # eta = 1 / q can put eta * q a last digit away from 1
 
@@ -19,13 +18,14 @@ class Source:
     """A finite, irreducible Markov chain that takes one step a slot.
 
     Args:
-        matrix: ``matrix[i, j]`` is the probability of a step from state i to state j.
+        matrix: ``matrix[i, j]`` is the probability of a step from state i to state j. A
+            DataFrame's columns are matched to its index by label; the index orders the states.
     """
 
     matrix: Floats
 
     def __init__(self, matrix: ArrayLike) -> None:
-        checked = _checks.stochastic("matrix", matrix)
+        checked = matrices.stochastic("matrix", matrix)
         if checked.shape[0] != checked.shape[1]:
             raise ValueError(f"matrix must be square, got shape {checked.shape}")
         _require_irreducible(checked)
@@ -39,9 +39,9 @@ class Source:
     @classmethod
     def birth_death(cls, states: int = 8, q: float = 0.005, eta: float = 1) -> Self:
         """States in a row: one up with probability ``q``, one down with ``eta * q``."""
-        states = _checks.whole("states", states, 2, _checks.MAX_STATES)
-        up = _checks.number("q", q, 0, 1, above=True)
-        down = _checks.number("eta", eta, 0, above=True) * up
+        states = scalars.whole("states", states, 2, limits.STATES)
+        up = scalars.number("q", q, 0, 1, above=True)
+        down = scalars.number("eta", eta, 0, above=True) * up
         if not 0 < down <= 1 + _ROUNDING:
             raise ValueError(f"eta * q must be in (0, 1], got {down} (eta={eta}, q={q})")
         if states > 2 and up + down > 1 + _ROUNDING:
@@ -59,32 +59,13 @@ class Source:
 
     @cached_property
     def stationary(self) -> Floats:
-        """The stationary law π.
-
-        Grassmann-Taksar-Heyman elimination never subtracts, so tiny transition probabilities
-        keep their digits.
-        """
-        work = self.matrix.copy()
-        leaving = np.ones(self.states)
-        for state in range(self.states - 1, 0, -1):
-            leaving[state] = max(work[state, :state].sum(), _functionals.TINY)
-            exits = work[state, :state] / leaving[state]
-            work[:state, :state] += np.outer(work[:state, state], exits)
-        law = np.ones(self.states)
-        for state in range(1, self.states):
-            law[state] = law[:state] @ work[:state, state]
-            law[:state] *= leaving[state]
-            law[: state + 1] /= law[: state + 1].sum()
-        return _checks.read_only(law)
+        """The stationary law π. Tiny transition probabilities keep their digits."""
+        return read_only(markov.stationary_law(self.matrix))
 
     @cached_property
     def entropy(self) -> float:
         """H(X) in bits, the uncertainty of a receiver that hears nothing."""
-        return float(_functionals.entropy(self.stationary))
-
-    @cached_property
-    def _evolution(self) -> Evolution:
-        return Evolution(self.matrix, self.stationary)
+        return float(measures.entropy(self.stationary))
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Source) and np.array_equal(self.matrix, other.matrix)
@@ -93,9 +74,14 @@ class Source:
         return hash(tuple(self.matrix.flat))
 
 
+def chain_of(source: Source) -> markov.Chain:
+    """The source as the numerics take it."""
+    return markov.Chain(source.matrix, source.stationary)
+
+
 def _require_irreducible(matrix: Floats) -> None:
     for links, fault in ((matrix, "be reached from"), (matrix.T, "reach")):
-        steps = steps_from_first(links)
+        steps = markov.steps_from_first(links)
         if steps.min() < 0:
             raise ValueError(
                 f"matrix is reducible: state {steps.argmin()} cannot {fault} state 0; "

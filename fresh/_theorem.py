@@ -5,7 +5,7 @@ import math
 import numpy as np
 from scipy.optimize import brentq
 
-from . import _checks
+from ._input import scalars
 from ._network import Network
 
 
@@ -19,8 +19,8 @@ def max_alpha(ring_width: float = 5, zeta_max: float = 1e-4) -> float:
     Every smaller α qualifies too. The result is 0 where no positive α does, and infinite for
     ``zeta_max = 0``.
     """
-    ring_width = _checks.number("ring_width", ring_width, 0, above=True)
-    zeta_max = _checks.number("zeta_max", zeta_max, 0, 1)
+    ring_width = scalars.number("ring_width", ring_width, 0, above=True)
+    zeta_max = scalars.number("zeta_max", zeta_max, 0, 1)
     if zeta_max == 0:
         return math.inf
     first = math.log1p(ring_width)
@@ -41,15 +41,17 @@ def max_alpha(ring_width: float = 5, zeta_max: float = 1e-4) -> float:
 def condition_holds(network: Network) -> bool:
     """Whether the network meets the hypotheses of Theorem 1, with ``zeta`` as the cap.
 
-    It needs the power law with α ≤ :func:`max_alpha`, one cap for all rings, and for a fixed
-    layout node counts that never fall outwards.
+    It needs no capture, the power law with α ≤ :func:`max_alpha`, one cap for all rings, and for
+    a fixed layout node counts that never fall outwards.
     """
-    _checks.instance("network", network, Network)
+    scalars.instance("network", network, Network)
     return unmet_condition(network) is None
 
 
 def unmet_condition(network: Network) -> str | None:
     caps = network.ring_zeta
+    if network.capture is not None:
+        return "the theorem does not apply under capture"
     if network.reliability is not None:
         return "the reliability law is not the power law"
     if caps.min() != caps.max():

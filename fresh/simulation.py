@@ -1,27 +1,26 @@
 """Simulation of fields whose nodes stay where they were dropped.
 
-Each slot is drawn from the exact law of erasures and collisions for the layout's ring counts, so a
-million nodes cost no more than ten.
+Each slot is drawn from the exact law of erasures, collisions and capture for the layout, so a
+network of a million nodes costs no more than one of ten.
 """
 
-from bisect import bisect_right
 from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import _checks, _functionals
-from ._channel import SILENCE
-from ._checks import Integers
+from ._deployment import Deployment
+from ._input import arrays, limits, matrices, scalars
+from ._input.scalars import Seed
+from ._input.sequences import SILENCE
 from ._network import Network
-from ._readings import reading_law
+from ._numerics import Floats, Integers, markov, measures
+from ._readings import gaussian
 from ._source import Source
-from .information import _by_state
 
 __all__ = ["Run", "Score", "run", "runs", "score"]
 
-_MAX_LAYOUTS = 10**6
 _CHUNK_ENTRIES = 2**18
 
 
@@ -30,16 +29,19 @@ class Run:
     """One layout followed over time. Each array has one entry a slot.
 
     Attributes:
-        network (Network): The network with the ``layout`` that was simulated.
+        network (Network or Deployment): What was simulated; a network has its ``layout``.
         states (array): The true state.
         outputs (array): The decoded symbol, or -1; ready for a receiver's ``track``.
         ages (array): Slots since the last packet: 0 on reception, and -1 before the first.
+        senders (array): The sensor, or in a network the ring, that was decoded, or -1. It also
+            shows the packets about other places, which the other arrays leave out.
     """
 
-    network: Network
+    network: Network | Deployment
     states: Integers
     outputs: Integers
     ages: Integers
+    senders: Integers | None = None
 
 
 @dataclass(frozen=True)
@@ -59,39 +61,54 @@ class Score:
 
 
 def run(
-    source: Source, network: Network, slots: int, *, location_aware: bool = False, seed: int = 0
+    source: Source,
+    network: Network | Deployment,
+    slots: int,
+    *,
+    location_aware: bool = False,
+    seed: Seed = 0,
+    place: int = 0,
 ) -> Run:
-    """Simulate one layout: the network's own if it has one, and otherwise a random one."""
-    return next(runs(source, network, slots, 1, location_aware=location_aware, seed=seed))
+    """Simulate one layout: the field's own if it has one, and otherwise a random one.
+
+    Each place of a deployment has its own independent copy of the source, and the run follows
+    one ``place``. With one seed, the runs of all places share their ``senders``.
+    """
+    options = {"location_aware": location_aware, "seed": seed, "place": place}
+    return next(runs(source, network, slots, 1, **options))  # type: ignore[arg-type]
 
 
 def runs(
     source: Source,
-    network: Network,
+    network: Network | Deployment,
     slots: int,
     layouts: int,
     *,
     location_aware: bool = False,
-    seed: int = 0,
+    seed: Seed = 0,
+    place: int = 0,
 ) -> Iterator[Run]:
     """Yield ``layouts`` independent runs, one at a time. The source starts in its steady state."""
-    _checks.instance("source", source, Source)
-    _checks.instance("network", network, Network)
-    slots = _checks.whole("slots", slots, 1, _checks.MAX_SLOTS)
-    layouts = _checks.whole("layouts", layouts, 1, _MAX_LAYOUTS)
-    location_aware = _checks.flag("location_aware", location_aware)
-    rng = _checks.generator(seed)
-    return (_simulate(source, network, slots, location_aware, rng) for _ in range(layouts))
+    scalars.instance("source", source, Source)
+    scalars.instance("network", network, Network, Deployment)
+    slots = scalars.whole("slots", slots, 1, limits.SLOTS)
+    layouts = scalars.whole("layouts", layouts, 1, limits.LAYOUTS)
+    aware = scalars.flag("location_aware", location_aware)
+    place = scalars.whole("place", place, 0, getattr(network, "places", 1) - 1)
+    rng = scalars.generator(seed)
+    return (_simulate(source, network, slots, aware, place, rng) for _ in range(layouts))
 
 
 def score(beliefs: ArrayLike, states: ArrayLike) -> Score:
     """Score (slots, states) beliefs against the true state of each slot."""
-    by_state = _by_state(beliefs)
-    truth = _checks.wholes("states", states, len(by_state) - 1)
+    by_state = matrices.beliefs_by_state(beliefs)
+    truth = arrays.wholes(
+        "states", arrays.aligned(states, beliefs), len(by_state) - 1, booleans=True
+    )
     if by_state.shape[1:] != truth.shape or not len(truth):
         raise ValueError(
             f"beliefs and states must cover the same slots, at least one; "
-            f"got shapes {np.shape(beliefs)} and {truth.shape}"
+            f"got shapes {by_state.T.shape} and {truth.shape}"
         )
     in_truth = by_state[truth, np.arange(len(truth))]
     # A tie is settled by a fair draw, so that the score does not depend on the labels.
@@ -99,50 +116,51 @@ def score(beliefs: ArrayLike, states: ArrayLike) -> Score:
     right = (in_truth == likeliest) / (by_state == likeliest).sum(axis=0)
     with np.errstate(divide="ignore"):
         log_loss = abs(float(np.log2(in_truth).mean()))
-    return Score(float(_functionals.entropy(by_state).mean()), log_loss, 1 - float(right.mean()))
+    return Score(float(measures.entropy(by_state).mean()), log_loss, 1 - float(right.mean()))
 
 
 def _simulate(
-    source: Source, network: Network, slots: int, location_aware: bool, rng: np.random.Generator
+    source: Source,
+    field: Network | Deployment,
+    slots: int,
+    location_aware: bool,
+    place: int,
+    rng: np.random.Generator,
 ) -> Run:
     layout_rng, source_rng, access_rng = rng.spawn(3)
-    if network.layout is None:
-        network = network.sample_layout(int(layout_rng.integers(2**63)))
-    states = _source_path(source, slots, source_rng)
-    decoded = np.flatnonzero(access_rng.random(slots) < network.success_probability)
-    rings = access_rng.choice(network.rings, len(decoded), p=network.ring_origin)
+    if isinstance(field, Network):
+        if field.layout is None:
+            field = field.sample_layout(int(layout_rng.integers(2**63)))
+        origin, reliability = field.ring_origin, field.ring_reliability
+    else:
+        total = field.decoded.sum()
+        origin = field.decoded / total if total else np.full(field.sensors, 1 / field.sensors)
+        reliability, source_rng = field.sensor_reliability, source_rng.spawn(place + 1)[-1]
+    states = markov.path(source.matrix, source.stationary, slots, source_rng)
+    decoded = np.flatnonzero(access_rng.random(slots) < field.success_probability)
+    who = access_rng.choice(len(origin), len(decoded), p=origin)
+    draws = access_rng.random(len(decoded))
+    senders, outputs, ages = np.full((3, slots), SILENCE)
+    senders[decoded] = who
+    if isinstance(field, Deployment):
+        own = field.sensor_place[who] == place
+        decoded, who, draws = decoded[own], who[own], draws[own]
 
-    outputs = np.full(slots, SILENCE)
-    step = _CHUNK_ENTRIES // source.states
-    for first in range(0, len(decoded), step):
-        when, ring = decoded[first : first + step], rings[first : first + step]
-        law = reading_law(network.ring_reliability[ring], states[when], source.states)
-        edges = np.cumsum(law, axis=1)
-        readings = (edges[:, :-1] <= access_rng.random((len(when), 1)) * edges[:, -1:]).sum(axis=1)
-        outputs[when] = readings + location_aware * source.states * ring
-
-    ages = np.full(slots, -1)
+    readings = _readings(reliability[who], states[decoded], source.states, draws)
+    outputs[decoded] = readings + location_aware * source.states * who
     if len(decoded):
         last_packet = np.repeat(decoded, np.diff(decoded, append=slots))
         ages[decoded[0] :] = np.arange(decoded[0], slots) - last_packet
-    return Run(network, states, outputs, ages)
+    return Run(field, states, outputs, ages, senders)
 
 
-def _source_path(source: Source, slots: int, rng: np.random.Generator) -> Integers:
-    """Draw the path jump by jump, with geometric stays between."""
-    moves = np.cumsum(source.matrix * (1 - np.eye(source.states)), axis=1)
-    leaving = np.minimum(moves[:, -1], 1)
-    edges = (moves / moves[:, -1:]).tolist()
-    state = int(rng.choice(source.states, p=source.stationary))
-    path, filled = np.empty(slots, dtype=np.int64), 0
-    batch = min(int(slots * (source.stationary @ leaving)) + 16, _CHUNK_ENTRIES)
-    while filled < slots:
-        visited = []
-        for draw in rng.random(batch).tolist():
-            visited.append(state)
-            state = bisect_right(edges[state], draw)
-        stays = np.minimum(rng.geometric(leaving[visited]), slots)
-        ends = np.minimum(filled + np.cumsum(stays), slots)
-        path[filled : ends[-1]] = np.repeat(visited, np.diff(ends, prepend=filled))
-        filled = int(ends[-1])
-    return path
+def _readings(reliability: Floats, truth: Integers, states: int, draws: Floats) -> Integers:
+    """Turn one uniform draw a packet into its reading."""
+    if states == 2:
+        return (np.where(truth, 1 - reliability, reliability) <= draws).astype(np.int64)
+    readings, step = np.empty_like(truth), _CHUNK_ENTRIES // states
+    for first in range(0, len(truth), step):
+        part = slice(first, first + step)
+        edges = np.cumsum(gaussian(reliability[part], truth[part], states), axis=1)
+        readings[part] = (edges[:, :-1] <= draws[part, None] * edges[:, -1:]).sum(axis=1)
+    return readings

@@ -103,3 +103,24 @@ def node_by_node(rings, zeta, erasure, reliability, states, rng):
     right = rng.random(rings.shape) < np.asarray(reliability)[rings]
     symbols = 2 * rings + np.where(right, states[:, None], 1 - states[:, None])
     return np.where(arrives.sum(axis=1) == 1, (symbols * arrives).sum(axis=1), -1)
+
+
+def faded_slots(arrival, ranges, threshold_db, exponent, slots, rng):
+    """The sensor decoded in each slot, or -1. `ranges` is (sensors,) or (slots, sensors)."""
+    shape = slots, np.shape(ranges)[-1]
+    powers = rng.exponential((1 + np.broadcast_to(ranges, shape)) ** -float(exponent))
+    powers *= rng.random(shape) < arrival
+    ordered = np.sort(powers, axis=1)
+    wins = ordered[:, -1] > 10 ** (threshold_db / 10) * ordered[:, :-1].sum(axis=1)
+    return np.where(wins, powers.argmax(axis=1), -1)
+
+
+def log_likelihood(slots, readings, distances, q, eta, alpha):
+    """hmmlearn's forward pass over every slot of a packet log."""
+    slots = slots - slots.min()
+    seen = np.ones((slots.max() + 1, 2))
+    for slot, reading, distance in zip(slots, readings, distances, strict=True):
+        right = max((1 + distance) ** -alpha, 0.5)
+        seen[slot] *= [1 - right, right] if reading else [right, 1 - right]
+    matrix = np.array([[1 - q, q], [eta * q, 1 - eta * q]])
+    return _hmmc.forward_scaling(np.array([eta, 1]) / (1 + eta), matrix, seen)[0]

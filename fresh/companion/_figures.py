@@ -13,7 +13,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from numpy.typing import ArrayLike
 
-from .._checks import Floats
+from .._numerics import Floats
 from . import _display
 from ._style import add_legends
 

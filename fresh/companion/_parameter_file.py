@@ -10,7 +10,8 @@ from typing import Any
 
 import yaml
 
-from .. import __version__, _checks
+from .. import __version__
+from .._input import scalars
 from ._parameters import collect
 from ._scenario import Scenario
 
@@ -79,7 +80,7 @@ def _parse(text: str) -> Any:
         lines = text.splitlines()
         line = min(error.problem_mark.line if error.problem_mark else 0, len(lines) - 1)
         raise ValueError(
-            f"line {line + 1} ({_checks.shown(lines[line].strip())}) is not valid YAML or JSON: "
+            f"line {line + 1} ({scalars.shown(lines[line].strip())}) is not valid YAML or JSON: "
             f"{error.problem}"
         ) from None
     except yaml.YAMLError:
@@ -105,7 +106,7 @@ def _parameters_of(document: Any) -> _Pairs:
             names = [name for name, _ in document]
             raise ValueError(f"{max(names, key=names.count)} is given twice")
         if str(top.get("format", "1")).removesuffix(".0") != str(_RECORD_FORMAT):
-            raise ValueError(f"record format {_checks.shown(top['format'])} needs a newer fresh")
+            raise ValueError(f"record format {scalars.shown(top['format'])} needs a newer fresh")
         return _parameters_of(top["parameters"])
 
     pairs = _Pairs()

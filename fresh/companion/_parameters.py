@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .. import _checks
+from .._input import scalars
 
 _DECIMAL = re.compile(r"[+-]?(\d+(_\d+)*\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
 _AUTOMATIC = {"auto", "none", "null", "~"}
@@ -23,18 +23,18 @@ _ALIASES |= {"sensors": "density", "nodes": "density", "loss": "erasure", "rings
 def _numeral(name: str, value: object) -> object:
     """A number from its text; anything but text passes through."""
     if isinstance(value, list | tuple | dict):
-        raise ValueError(f"{name} takes one number, got {_checks.shown(value)}")
+        raise ValueError(f"{name} takes one number, got {scalars.shown(value)}")
     if not isinstance(value, str):
         return value
     text = value.strip().replace("\N{MINUS SIGN}", "-")
     if _DECIMAL.fullmatch(text):
         return int(text) if text.isdigit() and len(text) < 40 else float(text)
     hint = "; write a decimal point and no comma" if re.search(r"\d,\d", text) else ""
-    raise ValueError(f"{name} must be a number, got {_checks.shown(value)}{hint}")
+    raise ValueError(f"{name} must be a number, got {scalars.shown(value)}{hint}")
 
 
 def _real(name: str, value: object, *, high: float = math.inf, above: bool = False) -> float:
-    return _checks.number(name, _numeral(name, value), 0, high, above=above)
+    return scalars.number(name, _numeral(name, value), 0, high, above=above)
 
 
 def _length(name: str, value: object) -> float | None:
@@ -46,14 +46,14 @@ def _length(name: str, value: object) -> float | None:
 def _whole(name: str, value: object, *, low: int, high: int) -> int:
     if isinstance(value, str) and re.fullmatch(r"\d{1,3}\.\d{3}", value.strip()):
         raise ValueError(f"{name} is ambiguous as {value.strip()}; write digits only")
-    return _checks.whole(name, _numeral(name, value), low, high)
+    return scalars.whole(name, _numeral(name, value), low, high)
 
 
 def _state_counts(name: str, value: object) -> tuple[int, ...]:
     if isinstance(value, str) and value.strip().startswith("[") and value.strip().endswith("]"):
         value = [item.strip(" '\"") for item in value.strip()[1:-1].split(",") if item.strip()]
     elif isinstance(value, str) and "," in value:
-        raise ValueError(f"{name} needs brackets, as in [2, 4, 8]; got {_checks.shown(value)}")
+        raise ValueError(f"{name} needs brackets, as in [2, 4, 8]; got {scalars.shown(value)}")
     items = list(value) if isinstance(value, list | tuple | range | np.ndarray) else [value]
     if not 1 <= len(items) <= _MAX_SOURCES:
         raise ValueError(f"{name} must list 1 to {_MAX_SOURCES} sizes, got {len(items)}")
@@ -93,7 +93,7 @@ def require_known(kind: str, name: str, known: Iterable[str]) -> None:
         nearest = difflib.get_close_matches(name.lower(), names, n=1, cutoff=0.5)
         guess = alias if alias in names else next(iter(nearest), None)
         advice = f"did you mean '{guess}'?" if guess else f"choose from {', '.join(names)}"
-        raise ValueError(f"unknown {kind} {_checks.shown(name)}; {advice}")
+        raise ValueError(f"unknown {kind} {scalars.shown(name)}; {advice}")
 
 
 def collect(pairs: Iterable[tuple[str, object]]) -> dict[str, Any]:

@@ -7,8 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from .. import Network, Source, _checks
-from .._checks import Floats
+from .. import Network, Source
+from .._input import limits
+from .._numerics import Floats
 from ._parameters import PARAMETERS, as_text
 
 _PAPER_REACH = 650  # metres, by when collisions have taken over
@@ -51,9 +52,9 @@ class Scenario:
             raise ValueError("density * zeta * (1 - erasure) must be above 0, or nothing is heard")
         largest = f"out to {self.reach:.3g} m (set by radius, density, zeta and erasure)"
         rings = self.reach / (self.ring_width or 5)
-        _checks.size(f"the number of rings of this ring_width {largest}", rings // 1, _MAX_RINGS)
+        limits.require(f"the number of rings of this ring_width {largest}", rings // 1, _MAX_RINGS)
         nodes = self.density * math.pi * self.reach * self.reach
-        _checks.size(f"the number of nodes {largest}", nodes // 1, _MAX_NODES)
+        limits.require(f"the number of nodes {largest}", nodes // 1, _MAX_NODES)
 
     def values(self) -> dict[str, Any]:
         """The parameters as JSON would hold them."""

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import Network, Source
-from .._checks import Floats
+from .._numerics import Floats
 from . import _display
 from ._claims import Ledger
 from ._display import say

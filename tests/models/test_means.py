@@ -10,11 +10,11 @@ from fresh import (
     Estimate,
     Network,
     Source,
-    _alphabet,
     forgetful,
     full_sequence,
     information,
 )
+from fresh._numerics import alphabet
 from tests import oracles
 
 ROTATION = Source(np.roll(np.eye(3), 1, axis=1))
@@ -135,15 +135,15 @@ def test_sampling_is_seeded():
 @pytest.mark.parametrize("receiver", [forgetful, full_sequence])
 def test_condensing_many_symbols_changes_no_entropy(receiver, alpha, monkeypatch):
     pair = paired(Source.binary(0.005, 3), Network(250, 1, alpha=alpha), True)
-    assert _alphabet.condensed(pair[1].emission).shape[1] < pair[1].symbols / 4
+    assert alphabet.condensed(pair[1].emission).shape[1] < pair[1].symbols / 4
     condensed = receiver.entropy(*pair)
-    monkeypatch.setattr(_alphabet, "condensed", lambda emission: emission)
+    monkeypatch.setattr(alphabet, "condensed", lambda emission: emission)
     assert condensed.value == pytest.approx(receiver.entropy(*pair).value, abs=1e-12)
 
 
 @pytest.mark.parametrize("states", [2, 3])
 def test_a_missed_tolerance_warns_and_reports_the_larger_error(states, monkeypatch):
-    monkeypatch.setattr("fresh._monte_carlo._WORK", 2**20)
+    monkeypatch.setattr("fresh._numerics.sampler._WORK", 2**20)
     pair = paired(Source.birth_death(states), Network())
     with pytest.warns(AccuracyWarning, match="missed its tolerance of 1e-16"):
         estimate = full_sequence.entropy(*pair, tolerance=1e-16)

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from fresh import Network, Source, forgetful, full_sequence, optimize
+from fresh import Channel, Deployment, Network, Source, forgetful, full_sequence, optimize
 
 RECEIVERS = [forgetful, full_sequence]
 SOURCE = Source.binary()
@@ -135,9 +135,88 @@ def test_max_alpha_is_where_the_inequality_stops_holding(width, cap):
     assert not any(holds(alpha) for alpha in largest + np.geomspace(1e-5, 100, 50))
 
 
-def test_sampled_entropy_can_be_optimised():
-    source, network = Source.birth_death(3), Network(400, 50)
-    fields = [replace(network, radius=radius) for radius in range(50, 401, 50)]
-    least = min(bits(full_sequence, field, source) for field in fields)
-    for search in (optimize.radius, optimize.access):
-        assert bits(full_sequence, search(source, network, full_sequence), source) < least + 0.004
+@pytest.mark.slow
+@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize(
+    ("q", "search"), [(1e-5, optimize.radius), (1e-8, optimize.access), (0.005, optimize.radius)]
+)
+def test_a_sampled_optimum_is_within_half_a_percent_for_any_seed(q, search, seed):
+    """A third state that is almost never entered has the search sample a known curve."""
+    three = Source([[1 - q, q, 1e-40], [q, 1 - q, 0], [1, 0, 0]])
+    network = Network(400, 10, alpha=0.02)
+
+    def exact(field):
+        channel = field.channel(3)
+        two = Channel(channel.success_probability, channel.emission[:2])
+        return full_sequence.entropy(Source.binary(q), two).value
+
+    least = min(exact(replace(network, radius=radius)) for radius in range(10, 401, 10))
+    assert exact(search(three, network, full_sequence, seed=seed)) < 1.005 * least
+
+
+@pytest.mark.parametrize("receiver", RECEIVERS)
+def test_a_slow_source_is_optimised_against_its_own_scale(receiver):
+    source, network = Source.binary(1e-8), Network(300, 100, alpha=1e-7)
+    threshold = bits(receiver, optimize.access(source, network, receiver), source)
+    free = bits(receiver, optimize.unrestricted_access(source, network, receiver), source)
+    assert free == pytest.approx(threshold, rel=1e-3)
+
+
+@pytest.mark.parametrize("receiver", RECEIVERS)
+def test_the_map_error_has_its_own_optimum(receiver):
+    source, network = Source.binary(0.005, 3), Network(300, 25, alpha=0.08)
+
+    def wrong(field):
+        return receiver.map_error(source, field.channel()).value
+
+    least = min(wrong(replace(network, radius=radius)) for radius in range(25, 401, 25))
+    assert wrong(optimize.radius(source, network, receiver, measure="map_error")) == pytest.approx(
+        least
+    )
+    assert wrong(optimize.access(source, network, receiver, measure="map_error")) < 1.005 * least
+
+
+@pytest.mark.parametrize("receiver", RECEIVERS)
+@pytest.mark.parametrize(("measure", "target"), [("entropy", 0.6), ("map_error", 0.15)])
+@pytest.mark.parametrize(
+    "field", [Network(zeta=1e-9), Network(10, layout=[1, 0]), Deployment([5, 9])]
+)
+def test_least_zeta_just_meets_the_target(receiver, measure, target, field):
+    found = optimize.least_zeta(SOURCE, field, receiver, target=target, measure=measure)
+    assert found == replace(field, zeta=found.zeta)
+    just, less = (replace(field, zeta=found.zeta * k).channel() for k in (1, 0.999))
+    assert (
+        getattr(receiver, measure)(SOURCE, just)
+        <= target
+        < getattr(receiver, measure)(SOURCE, less)
+    )
+
+
+def test_least_zeta_has_a_closed_form_for_a_memoryless_source():
+    lone = Network(5, erasure=0.2, layout=[1])  # a perfect sensor leaves 1 - 0.8 ζ bit
+    assert optimize.least_zeta(Source.binary(0.5), lone, full_sequence, 0.6).zeta == pytest.approx(
+        0.5
+    )
+    assert optimize.least_zeta(Source.binary(0.5), lone, full_sequence, 1).zeta == 0
+    with pytest.raises(ValueError, match=r"least entropy that can be had is 0\.2, at zeta = 1$"):
+        optimize.least_zeta(Source.binary(0.5), lone, full_sequence, 0.1)
+
+
+def test_an_unreachable_target_names_the_best_that_can_be_had():
+    least = min(bits(forgetful, Network(zeta=zeta)) for zeta in np.linspace(4e-4, 5e-4, 101))
+    with pytest.raises(ValueError, match=f"can be had is {least:.6g}"):
+        optimize.least_zeta(SOURCE, Network(), forgetful, 0.3)
+
+
+def test_least_zeta_serves_every_place_and_leaves_sensors_off():
+    field = Deployment([[1, 99], [2, 99], [99, 30], [99, 90]], zeta=[1, 1, 1, 0])
+    found = optimize.least_zeta(SOURCE, field, full_sequence, 0.4)
+    assert found.zeta.tolist() == [found.zeta[0]] * 3 + [0]
+    near, far = (full_sequence.entropy(SOURCE, found.channel(place=k)).value for k in (0, 1))
+    assert near < far == pytest.approx(0.4)
+
+
+def test_least_zeta_for_a_sampled_mean():
+    source = Source.birth_death(3)
+    found = optimize.least_zeta(source, Network(), full_sequence, 0.5)
+    assert 0.49 < full_sequence.entropy(source, found.channel(3), tolerance=3e-4, seed=9) < 0.5

@@ -4,10 +4,12 @@ A symbol matters only through its log-likelihood ratio, and entropies are analyt
 within π of the real axis. A 6-point Gauss rule on each unit interval is then good to 1e-13.
 """
 
+from collections.abc import Sequence
+
 import numpy as np
 from scipy.special import expit
 
-from ._checks import Floats
+from . import Floats
 
 _POINTS = 6
 _CERTAIN = 745.0  # exp(-745) is the smallest positive float
@@ -18,6 +20,17 @@ def log_ratios(emission: Floats) -> Floats:
     with np.errstate(divide="ignore"):
         ratios: Floats = np.log(emission[1]) - np.log(emission[0])
     return np.clip(ratios, -_CERTAIN, _CERTAIN)
+
+
+def stacked(emissions: Sequence[Floats] | Floats, condense: bool) -> Floats:
+    """A (channels, states, symbols) array, padded with symbols that never occur."""
+    if isinstance(emissions, np.ndarray) and (not condense or emissions.shape[2] <= 2 * _POINTS):
+        return emissions
+    matrices = [condensed(emission) if condense else emission for emission in emissions]
+    stack = np.zeros((len(matrices), len(matrices[0]), max(each.shape[1] for each in matrices)))
+    for target, matrix in zip(stack, matrices, strict=True):
+        target[:, : matrix.shape[1]] = matrix
+    return stack
 
 
 def condensed(emission: Floats) -> Floats:

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from ._checks import Floats, Integers
-from ._evolution import Evolution
-from ._sequence import Receptions, impossible
+from . import Floats, Integers
+from .markov import Chain
+from .silence import Receptions, impossible
 
 _CHUNK_ENTRIES = 180_000  # no power of two, whose strides collide in the cache
 _MAX_SCAN_STATES = 24  # beyond this, matrix products cost more than a Python loop
@@ -15,19 +15,19 @@ class _Underflow(Exception):
     """The scan met a product too small to trust."""
 
 
-def filtered(evolution: Evolution, emission: Floats, heard: Receptions) -> Floats:
+def filtered(chain: Chain, emission: Floats, heard: Receptions) -> Floats:
     """The (states, packets) beliefs just after each packet."""
     states = len(emission)
     gaps = np.diff(heard.slots, prepend=heard.slots[:1])
     result = np.empty((states, len(gaps)))
-    belief = evolution.stationary
+    belief = chain.stationary
     step = min(_CHUNK_ENTRIES // min(states, _MAX_SCAN_STATES) ** 2, 20_000)
     for first in range(0, len(gaps), step):
         part = slice(first, first + step)
         likelihoods = emission.take(heard.symbols[part], axis=1)
-        if not _try_scan(evolution, belief, gaps[part], likelihoods, result[:, part]):
+        if not _try_scan(chain, belief, gaps[part], likelihoods, result[:, part]):
             for index, likelihood in enumerate(likelihoods.T, first):
-                belief = _predict(evolution, belief, int(gaps[index])) * likelihood
+                belief = _predict(chain, belief, int(gaps[index])) * likelihood
                 total = belief.sum()
                 if total == 0:
                     raise impossible(heard.slots[index], heard.symbols[index])
@@ -36,15 +36,15 @@ def filtered(evolution: Evolution, emission: Floats, heard: Receptions) -> Float
     return result
 
 
-def _predict(evolution: Evolution, belief: Floats, gap: int) -> Floats:
+def _predict(chain: Chain, belief: Floats, gap: int) -> Floats:
     for level in range(gap.bit_length()):
         if gap >> level & 1:
-            belief = belief @ evolution.square(level)
+            belief = belief @ chain.square(level)
     return belief
 
 
 def _try_scan(
-    evolution: Evolution, start: Floats, gaps: Integers, likelihoods: Floats, out: Floats
+    chain: Chain, start: Floats, gaps: Integers, likelihoods: Floats, out: Floats
 ) -> bool:
     """Fill `out` by the vectorised scan, unless the plain loop is faster or safer."""
     if len(start) > _MAX_SCAN_STATES:
@@ -53,7 +53,7 @@ def _try_scan(
         distinct, which = np.arange(gaps.max() + 1), gaps
     else:
         distinct, which = np.unique(gaps, return_inverse=True)
-    steps = np.ascontiguousarray(evolution.powers(distinct).transpose(1, 2, 0)).take(which, axis=2)
+    steps = np.ascontiguousarray(chain.powers(distinct).transpose(1, 2, 0)).take(which, axis=2)
     steps *= likelihoods
     try:
         _scan(start, steps, out)

@@ -1,11 +1,14 @@
-"""Powers of a transition matrix: what becomes of a belief while nothing is heard."""
+"""A Markov chain: its stationary law, its paths, and what it does to a belief over time."""
 
 import math
+from bisect import bisect_right
 from functools import cached_property
 
 import numpy as np
 
-from ._checks import Floats, Integers
+from . import TINY, Floats, Integers
+
+_JUMPS_AT_ONCE = 2**18
 
 
 def steps_from_first(links: Floats) -> Integers:
@@ -18,7 +21,57 @@ def steps_from_first(links: Floats) -> Integers:
     return steps
 
 
-class Evolution:
+def stationary_law(matrix: Floats) -> Floats:
+    """Grassmann-Taksar-Heyman elimination, which never subtracts."""
+    work = matrix.copy()
+    leaving = np.ones(len(matrix))
+    for state in range(len(matrix) - 1, 0, -1):
+        leaving[state] = max(work[state, :state].sum(), TINY)
+        exits = work[state, :state] / leaving[state]
+        work[:state, :state] += np.outer(work[:state, state], exits)
+    law = np.ones(len(matrix))
+    for state in range(1, len(matrix)):
+        law[state] = law[:state] @ work[:state, state]
+        law[:state] *= leaving[state]
+        law[: state + 1] /= law[: state + 1].sum()
+    return law
+
+
+def posteriors(prior: Floats, emission: Floats) -> tuple[Floats, Floats]:
+    """Bayes' rule for a (states, ...) emission: the posteriors, and each symbol's probability.
+
+    A symbol that never occurs leaves the prior as it is.
+    """
+    prior = prior.reshape(-1, *[1] * (emission.ndim - 1))
+    joint = prior * emission
+    weights = joint.sum(axis=0)
+    if weights.all():
+        return joint / weights, weights
+    occurs = weights > 0
+    return np.where(occurs, joint / np.where(occurs, weights, 1), prior), weights
+
+
+def path(matrix: Floats, stationary: Floats, slots: int, rng: np.random.Generator) -> Integers:
+    """A stationary path, drawn jump by jump with geometric stays between."""
+    moves = np.cumsum(matrix * (1 - np.eye(len(matrix))), axis=1)
+    leaving = np.minimum(moves[:, -1], 1)
+    edges = (moves / moves[:, -1:]).tolist()
+    state = int(rng.choice(len(matrix), p=stationary))
+    states, filled = np.empty(slots, dtype=np.int64), 0
+    batch = min(int(slots * (stationary @ leaving)) + 16, _JUMPS_AT_ONCE)
+    while filled < slots:
+        visited = []
+        for draw in rng.random(batch).tolist():
+            visited.append(state)
+            state = bisect_right(edges[state], draw)
+        stays = np.minimum(rng.geometric(leaving[visited]), slots)
+        ends = np.minimum(filled + np.cumsum(stays), slots)
+        states[filled : ends[-1]] = np.repeat(visited, np.diff(ends, prepend=filled))
+        filled = int(ends[-1])
+    return states
+
+
+class Chain:
     """T**age for any age. No step subtracts, so small probabilities keep their digits."""
 
     def __init__(self, matrix: Floats, stationary: Floats) -> None:
@@ -55,11 +108,13 @@ class Evolution:
         return result
 
     def every_age(self, beliefs: Floats, ages: Integers) -> Floats:
-        """Each of the (states, n) beliefs at each age: shape (states, ages, n)."""
+        """Each of the (states, n) beliefs at each age: shape (states, n, ages)."""
         if self.fades:
-            kept, lost = self.fading(ages[:, None])
-            return kept * beliefs[:, None, :] + lost * self.stationary[:, None, None]
-        return np.tensordot(self.powers(ages).transpose(2, 0, 1), beliefs, axes=1)
+            kept, lost = self.fading(ages)
+            aged: Floats = kept * beliefs[:, :, None]
+            aged += lost * self.stationary[:, None, None]
+            return aged
+        return beliefs.T @ np.ascontiguousarray(self.powers(ages).transpose(2, 1, 0))
 
     def own_age(self, beliefs: Floats, ages: Integers) -> Floats:
         """Each of the (states, n) beliefs at its own age."""
@@ -80,7 +135,7 @@ class Evolution:
 
     @cached_property
     def period(self) -> int:
-        if self.matrix.diagonal().any():
+        if self.fades or self.matrix.diagonal().any():
             return 1
         steps = steps_from_first(self.matrix)
         origins, targets = np.nonzero(self.matrix)
@@ -89,6 +144,8 @@ class Evolution:
     @cached_property
     def limit(self) -> Floats:
         """The limit of T**(n * period): all that is left of a belief is its phase."""
+        if self.period == 1:
+            return self.stationary[None].repeat(len(self.matrix), axis=0)
         phases = steps_from_first(self.matrix) % self.period
         limit: Floats = self.period * self.stationary * (phases[:, None] == phases)
         return limit
@@ -96,7 +153,7 @@ class Evolution:
     @cached_property
     def stride(self) -> int:
         """A multiple of the period at which the slow modes of T**age stop oscillating."""
-        if self.matrix.diagonal().min() >= 0.5:
+        if self.fades or self.matrix.diagonal().min() >= 0.5:
             return 1
         modes = np.linalg.eigvals(self.matrix).astype(np.complex128)
         slow = modes[np.abs(modes) > 0.95]

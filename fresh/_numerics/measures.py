@@ -1,21 +1,20 @@
-"""Measures of a belief's uncertainty. States run along the first axis; nothing is checked."""
+"""Measures of a belief's uncertainty. States run along the first axis."""
 
+import math
 from collections.abc import Callable
 
 import numpy as np
 
-from ._checks import Floats
+from . import TINY, Floats
 
-Functional = Callable[[Floats], Floats]
-
-TINY = float(np.finfo(np.float64).tiny)
+Measure = Callable[[Floats], Floats]
 
 
 def entropy(beliefs: Floats) -> Floats:
     terms = np.maximum(beliefs, TINY)
     np.log2(terms, out=terms)
     terms *= beliefs
-    bits: Floats = np.minimum(np.abs(terms.sum(axis=0)), np.log2(len(beliefs)))
+    bits: Floats = np.minimum(np.abs(terms.sum(axis=0)), math.log2(len(beliefs)))
     return bits
 
 

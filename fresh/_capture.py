@@ -1,0 +1,73 @@
+"""Capture: under Rayleigh fading, the strongest packet of a collision may still be decoded."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import expit
+
+from ._input import scalars
+from ._numerics import Floats, interference
+
+
+@dataclass(frozen=True)
+class Capture:
+    """A radio that decodes a packet whose power exceeds θ times the sum of all others.
+
+    A packet's power is exponential, with mean P = (1 + range)^-exponent. It survives one rival
+    with probability P_i / (P_i + θ P_j), and several with the product of these. There is no noise,
+    so a lone packet is always decoded, and θ → ∞ is the paper's collision channel.
+
+    Args:
+        threshold_db: θ in decibels. From 0 dB up, at most one packet a slot is decoded.
+        exponent: The path-loss exponent; 0 gives all sensors the same mean power.
+    """
+
+    threshold_db: float = 6
+    exponent: float = 3.5
+
+    def __post_init__(self) -> None:
+        threshold = scalars.number("threshold_db", self.threshold_db, -math.inf)
+        if threshold < 0:
+            raise ValueError(
+                f"threshold_db must be at least 0, got {threshold:g}: below 0 dB a slot could "
+                "deliver several packets, and a Channel delivers one"
+            )
+        object.__setattr__(self, "threshold_db", threshold)
+        object.__setattr__(self, "exponent", scalars.number("exponent", self.exponent, 0, 100))
+
+
+def require_capture(capture: object) -> None:
+    if capture is not None:
+        scalars.instance("capture", capture, Capture, advice="; None means no capture")
+
+
+def _log_powers(capture: Capture, ranges: Floats) -> tuple[Floats, float]:
+    """log P of each sender, and log θ. An infinite range is weaker than any other."""
+    levels = -capture.exponent * np.log1p(np.minimum(ranges, 1e300))
+    return levels, capture.threshold_db * math.log(10) / 10
+
+
+def chance_to_lose(capture: Capture, ranges: Floats, arrival: Floats) -> Floats:
+    """Σ_j z_j θP_j / (P_i + θP_j): the chance that one rival, from a random ring, beats i."""
+    levels, margin = _log_powers(capture, ranges)
+    lost = interference.at_each(lambda own: arrival @ expit(levels + margin - own), levels)
+    return np.clip(lost, 0, 1)
+
+
+def log_survival(capture: Capture, ranges: Floats, arrival: Floats, counts: Floats) -> Floats:
+    """log Π_{j≠i} (1 - z_j θP_j / (P_i + θP_j)), with `counts[j]` sensors at each range."""
+    levels, margin = _log_powers(capture, ranges)
+    busy = (arrival > 0.5).nonzero()[0]
+
+    def log_factors(lead: Floats) -> Floats:
+        factors = np.log1p(-np.minimum(arrival, 0.5) * expit(lead))
+        with np.errstate(divide="ignore"):  # this form keeps its digits as z nears 1
+            silent = np.log1p(-arrival[busy])
+        factors[busy] = np.logaddexp(
+            silent - np.logaddexp(0, -lead[busy]), -np.logaddexp(0, lead[busy])
+        )
+        return factors
+
+    everyone = interference.at_each(lambda own: counts @ log_factors(levels + margin - own), levels)
+    return np.minimum(everyone - log_factors(np.full(len(levels), margin)), 0)

@@ -1,0 +1,172 @@
+"""Sensors at known distances from one or several places."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, fields
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from . import _aloha, _readings
+from ._capture import Capture, require_capture
+from ._channel import Channel
+from ._input import arrays, limits, scalars
+from ._numerics import Floats, Integers, read_only
+
+
+@dataclass(frozen=True, eq=False)
+class Deployment:
+    """Sensors that stay put and share one gateway. Vary a field with ``dataclasses.replace``.
+
+    Args:
+        distances: Metres from each sensor to the place, or a sensors × places matrix, in any
+            metric. A sensor watches its nearest place (the first, on a tie), and its packet names
+            that place. A sensor that is infinitely far tosses a coin.
+        zeta: Probability that a sensor transmits in a slot: one number, or one a sensor.
+        erasure: Probability that a packet is lost before it can collide: likewise.
+        alpha: Exponent of the reliability law ``(1 + distance)**-alpha``.
+        reliability: Your own law in place of the power law, as for a :class:`Network`.
+        capture: A :class:`Capture`, if the strongest packet may survive a collision.
+        ranges: Metres from each sensor to the gateway, which only capture needs. With one place
+            they default to ``distances``.
+    """
+
+    distances: ArrayLike
+    zeta: ArrayLike = 1e-4
+    erasure: ArrayLike = 0.1
+    alpha: float = 0.02
+    reliability: Callable[[float], float] | None = None
+    capture: Capture | None = None
+    ranges: ArrayLike | None = None
+
+    def __post_init__(self) -> None:
+        def store(name: str, value: Any) -> None:
+            kept = read_only(np.array(value)) if np.ndim(value) else float(value)
+            object.__setattr__(self, name, kept)
+
+        given = self.distances
+        distances = arrays.within("distances", given, 0, math.inf, infinite=True)
+        if distances.ndim not in (1, 2) or not distances.size:
+            raise ValueError(
+                "distances must have one entry a sensor, or be sensors × places, with at least "
+                f"one of each; got shape {distances.shape}"
+            )
+        store("distances", distances)
+        store("alpha", scalars.number("alpha", self.alpha, 0))
+        for name, high in (("zeta", 1), ("erasure", 1), ("ranges", math.inf)):
+            if name != "ranges" or self.ranges is not None:
+                value = arrays.aligned(getattr(self, name), given)
+                store(
+                    name,
+                    self._per_sensor(name, arrays.within(name, value, 0, high, infinite=high > 1)),
+                )
+        require_capture(self.capture)
+        if self.capture is not None and self.ranges is None and self.places > 1:
+            raise ValueError(
+                "capture with several places needs ranges, the distances to the gateway"
+            )
+        if self.reliability is not None:
+            _ = self.sensor_reliability  # a bad law fails here and not in some later call
+
+    def _per_sensor(self, name: str, values: Floats) -> Floats:
+        values = values[:, 0] if values.shape == (self.sensors, 1) else values
+        if values.shape not in ((), (self.sensors,)):
+            given = f"length {len(values)}" if values.ndim == 1 else f"shape {values.shape}"
+            raise ValueError(f"{name} must have one value per sensor ({self.sensors}), got {given}")
+        return values
+
+    @property
+    def _by_place(self) -> Floats:
+        return np.reshape(np.asarray(self.distances), (self.sensors, -1))
+
+    @property
+    def sensors(self) -> int:
+        """The number of sensors."""
+        return int(np.shape(self.distances)[0])
+
+    @property
+    def places(self) -> int:
+        """The number of places."""
+        return int(self._by_place.shape[1])
+
+    @cached_property
+    def sensor_place(self) -> Integers:
+        """The place that each sensor watches."""
+        nearest: Integers = self._by_place.argmin(axis=1)
+        nearest.flags.writeable = False
+        return nearest
+
+    @cached_property
+    def sensor_reliability(self) -> Floats:
+        """The probability that each sensor's binary reading is right."""
+        return _readings.reliability(self._by_place.min(axis=1), self.alpha, self.reliability)
+
+    @cached_property
+    def _access(self) -> tuple[float, Floats]:
+        return access(self, self.zeta)
+
+    @property
+    def load(self) -> float:
+        """The mean number of packets that reach the gateway in a slot."""
+        return float(arrival(self, self.zeta).sum())
+
+    @property
+    def success_probability(self) -> float:
+        """The probability that a slot delivers a packet, about whichever place."""
+        return self._access[0]
+
+    @cached_property
+    def decoded(self) -> Floats:
+        """For each sensor, the probability that it is the one decoded in a slot."""
+        return read_only(self._access[0] * self._access[1])
+
+    def channel(self, states: int = 2, location_aware: bool = False, place: int = 0) -> Channel:
+        """The single sensor that a place's sensors amount to; the others only interfere.
+
+        Args:
+            states: The number of source states.
+            location_aware: Whether packets name their sensor. A symbol is then
+                ``sensor * states + reading``, and otherwise the reading alone.
+            place: The column of ``distances``. A place that no sensor watches gets a channel
+                that never delivers.
+        """
+        states = scalars.whole("states", states, 2, limits.STATES)
+        aware = scalars.flag("location_aware", location_aware)
+        place = scalars.whole("place", place, 0, self.places - 1)
+        return Channel(*heard_about(self, *self._access, states, aware, place))
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Deployment) and all(
+            np.array_equal(getattr(self, each.name), getattr(other, each.name))
+            for each in fields(self)
+        )
+
+    def __hash__(self) -> int:
+        return hash((np.shape(self.distances), self.alpha, self.capture))
+
+
+def arrival(field: Deployment, zeta: ArrayLike) -> Floats:
+    """z_i = ζ_i (1 - erasure_i) for each sensor."""
+    return np.full(field.sensors, np.asarray(zeta) * (1 - np.asarray(field.erasure)))
+
+
+def access(field: Deployment, zeta: ArrayLike) -> tuple[float, Floats]:
+    """p_s and each sensor's share of it, at these rates. Every sensor is a ring of its own."""
+    one = np.ones(field.sensors)
+    ranges = one
+    if field.capture is not None:
+        ranges = one * np.ravel(field.distances if field.ranges is None else field.ranges)
+    return _aloha.fixed_layout(one, one / len(one), arrival(field, zeta), field.capture, ranges)
+
+
+def heard_about(
+    field: Deployment, success: float, origin: Floats, states: int, location_aware: bool, place: int
+) -> tuple[float, Floats]:
+    """The success probability and emission matrix of one place."""
+    own = origin * (field.sensor_place == place)
+    share = float(own.sum())
+    senders = own / share if share else np.full(field.sensors, 1 / field.sensors)
+    emission = _readings.emission(senders, field.sensor_reliability, states, location_aware)
+    return (success if field.places == 1 else min(success * share, 1.0)), emission

@@ -1,0 +1,106 @@
+"""What sweeps and optimisers ask of a receiver: one measure, for many channels."""
+
+from collections.abc import Iterable, Iterator
+from typing import Any, Protocol
+
+import numpy as np
+
+from . import forgetful, full_sequence
+from ._channel import Channel
+from ._estimate import Estimate, warn_if_missed
+from ._input import scalars
+from ._numerics import Floats, means, measures, race
+from ._source import Source, chain_of
+
+Heard = tuple[float, Floats]
+"""A channel's success probability and emission matrix."""
+
+_MEASURES = {"entropy": measures.entropy, "map_error": measures.map_error}
+_BATCH_ENTRIES = 2**18
+_BATCH_CHANNELS = 2**12
+
+
+class Receiver(Protocol):
+    def entropy(self, source: Source, channel: Channel) -> Estimate: ...
+
+
+class Objective:
+    def __init__(
+        self, source: Source, receiver: Receiver, measure: str, streams: means.Streams
+    ) -> None:
+        scalars.instance("source", source, Source)
+        if not isinstance(measure, str) or measure not in _MEASURES:
+            given = scalars.shown(measure)
+            raise ValueError(f"measure must be 'entropy' or 'map_error', got {given}")
+        if isinstance(receiver, Source) or not callable(getattr(receiver, measure, None)):
+            given = scalars.shown(receiver)
+            raise TypeError(f"receiver must be fresh.forgetful or fresh.full_sequence, got {given}")
+        self.source, self.name, self.streams = source, measure, streams
+        self._receiver: Any = receiver
+        self._chain, self._measure = chain_of(source), _MEASURES[measure]
+        self.sampled = self._receiver is full_sequence and source.states > 2
+        # Results that are good to a share of their value only, and take far longer.
+        self.rough = self.sampled or (self._receiver is full_sequence and measure == "map_error")
+        self.unheard = float(self._measure(source.stationary))
+        self._miss = (0.0, 1.0)
+
+    def stack(
+        self, success: Floats, emissions: means.Emissions, goal: means.Goal | None = None
+    ) -> means.Means:
+        if self._receiver is forgetful:
+            return means.forgetful(self._chain, success, emissions, self._measure)
+        if self._receiver is full_sequence:
+            return means.full_sequence(
+                self._chain, success, emissions, self._measure, self.streams, goal
+            )
+        own = getattr(self._receiver, self.name)
+        found = [
+            own(self.source, Channel(*heard)) for heard in zip(success, emissions, strict=True)
+        ]
+        error = np.array([getattr(each, "error", 0.0) for each in found])
+        return means.Means(np.array([each.value for each in found]), error, error, error < 0)
+
+    def each(self, channels: Iterable[Heard], goal: means.Goal | None = None) -> means.Means:
+        """Channels are made and solved in batches, so memory stays bounded."""
+        found = [self.stack(*batch, goal) for batch in batches(channels)]
+        return means.Means(*map(np.concatenate, zip(*found, strict=True)))
+
+    def cost(self, channels: Iterable[Heard]) -> float:
+        """The sum over the channels, one for each place."""
+        return float(self.each(channels).value.sum())
+
+    def best(self, channels: Iterable[Heard], places: int = 1) -> int:
+        """The candidate of least cost, where each is `places` channels in a row."""
+        if self.sampled:
+            success, emissions = zip(*channels, strict=True)
+            by_place = np.reshape(success, (-1, places))
+            best, doubt = race.best(self._chain, by_place, emissions, self._measure, self.streams)
+            self._miss = doubt, 0.005
+            return best
+        found = self.each(channels)
+        value, error, allowed = (np.reshape(part, (-1, places)).sum(axis=1) for part in found[:3])
+        best = int(value.argmin())
+        self._miss = error[best], allowed[best]
+        return best
+
+    def warn_if_unsure(self) -> None:
+        """About the last choice; it warns the caller of the function that calls this."""
+        what = "the search (as a share of the value)" if self.sampled else f"the best {self.name}"
+        warn_if_missed(what, *self._miss, depth=4)
+
+
+def heard_through(channel: Channel) -> Heard:
+    return channel.success_probability, channel.emission
+
+
+def batches(channels: Iterable[Heard]) -> Iterator[tuple[Floats, list[Floats]]]:
+    success, emissions, largest = [], [], 0
+    for probability, emission in channels:
+        success.append(probability)
+        emissions.append(emission)
+        largest = max(largest, emission.size)
+        if len(success) == _BATCH_CHANNELS or largest * len(success) >= _BATCH_ENTRIES:
+            yield np.array(success), emissions
+            success, emissions, largest = [], [], 0
+    if success:
+        yield np.array(success), emissions
