@@ -1,6 +1,7 @@
 """The likelihood of a packet log under a two-state source and the power law of reliability."""
 
 import math
+from typing import Any
 
 import numpy as np
 
@@ -11,7 +12,7 @@ class LogLikelihood:
     """log P(readings | slots, distances) in nats, for packets in order of time."""
 
     def __init__(self, slots: Integers, readings: Integers, distances: Floats) -> None:
-        gaps = np.diff(slots.view(np.uint64))
+        gaps: Any = np.diff(slots.view(np.uint64))  # right even where a signed gap would overflow
         self._gaps, self._odd = gaps.astype(np.float64), gaps % 2 == 1
         self._zeros, self._ones = 1.0 - readings, readings.astype(np.float64)
         self._unreached = np.isinf(distances).nonzero()[0]

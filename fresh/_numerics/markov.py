@@ -117,10 +117,10 @@ class Chain:
         return beliefs.T @ np.ascontiguousarray(self.powers(ages).transpose(2, 1, 0))
 
     def own_age(self, beliefs: Floats, ages: Integers) -> Floats:
-        """Each of the (states, n) beliefs at its own age."""
+        """Each of the (states, n) beliefs at its own age; they need not sum to 1."""
         if self.fades:
             kept, lost = self.fading(ages)
-            return kept * beliefs + lost * self.stationary[:, None]
+            return np.asarray(kept * beliefs + np.outer(self.stationary, lost * beliefs.sum(0)))
         rows = beliefs.T.copy()
         for level in range(int(ages.max()).bit_length()):
             chosen = (ages & (1 << level) != 0).nonzero()[0]

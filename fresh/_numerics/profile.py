@@ -21,7 +21,7 @@ def maximise(likelihood: Likelihood, starts: Iterable[Floats], box: Floats) -> t
     """The best of the local maxima, and its height. `box` has a row of limits a parameter."""
     best = min(
         (
-            minimize(
+            minimize(  # type: ignore[call-overload]
                 lambda point: -likelihood(point),
                 np.clip(start, *box.T),
                 method="L-BFGS-B",

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from fresh import AccuracyWarning, Channel, Network, Source, full_sequence
+from fresh import AccuracyWarning, Channel, Network, Source, forgetful, full_sequence
 from fresh._numerics.regression import regressed
 
 
@@ -69,6 +69,13 @@ def test_map_error_of_a_slow_source(q):
     exact = full_sequence.map_error(Source.binary(q), Channel(0.3, blind.emission))
     assert (sampled.method, exact.method) == ("monte-carlo", "deterministic")
     assert abs(sampled - exact) < 4 * sampled.error <= 0.08 * sampled
+
+
+@pytest.mark.parametrize("source", [Source.binary(0.01, 50), Source.birth_death(3, 1e-4)])
+def test_a_weighted_distribution_is_the_exact_one_for_perfect_readings(source):
+    channel, levels = Channel(0.5, np.eye(source.states)), [0, 0.003, 0.1, 0.5]
+    sampled, exact = (each.cdf(source, channel, levels) for each in (full_sequence, forgetful))
+    assert np.all(np.abs(sampled.probability - exact.probability) < 4 * sampled.error)
 
 
 def test_a_filter_that_cannot_settle_warns_and_its_error_covers_the_truth(monkeypatch):
