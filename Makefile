@@ -1,34 +1,54 @@
 PYTHON ?= python3
 BIN := .venv/bin
-READY := .venv/ready
+RECENT := -c 'import sys; sys.exit(sys.version_info < (3, 11))'
+INSTALL := $(BIN)/pip install --quiet --constraint requirements.txt
+# One thread a process, since the work is spread over processes.
+export OPENBLAS_NUM_THREADS := 1
 
-.PHONY: book test lab bench refresh lock
+.PHONY: book lab check test lint bench refresh lock environment
 
-book: $(READY)
+book: .venv/has-book
 	$(BIN)/fresh build
 
-test: $(READY)
+lab: .venv/has-lab
+	$(BIN)/fresh lab book
+
+check: lint
+	$(BIN)/pytest --quiet --numprocesses auto -m "not slow" tests/models tests/input tests/numerics
+
+test: lint
+	$(BIN)/pytest --numprocesses auto --dist loadgroup --nbval --nbval-current-env tests book
+
+lint: .venv/has-tools
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
-	$(BIN)/pytest --nbval --nbval-current-env book tests
+	$(BIN)/lint-imports
 
-lab: $(READY)
-	JUPYTER_PREFER_ENV_PATH=1 PATH="$(CURDIR)/$(BIN):$$PATH" $(BIN)/jupyter-lab book/index.ipynb
+bench: .venv/has-tools
+	$(BIN)/python -m tests.benchmarks.bench
 
-bench: $(READY)
-	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m tests.benchmarks.bench
-
-refresh: $(READY)
+refresh: .venv/has-tools
 	$(BIN)/python -m tests.refresh
 
-lock:
-	$(PYTHON) -m venv --clear .venv
-	$(BIN)/pip install --quiet --upgrade pip
-	$(BIN)/pip install --quiet --editable ".[book]" --group dev
-	$(BIN)/pip freeze --exclude-editable > requirements.txt
+lock: | environment
+	$(BIN)/pip install --quiet uv
+	$(BIN)/uv pip compile --quiet --universal --python-version 3.11 --no-header --no-annotate \
+		--all-extras --group dev --output-file requirements.txt pyproject.toml
 
-$(READY): requirements.txt pyproject.toml
-	$(PYTHON) -m venv .venv
-	$(BIN)/pip install --quiet --requirement requirements.txt --editable .
+.venv/has-book .venv/has-lab: .venv/has-%: requirements.txt pyproject.toml | environment
+	$(INSTALL) --editable ".[$*]"
 	touch $@
+
+.venv/has-tools: requirements.txt pyproject.toml | environment
+	$(INSTALL) --requirement requirements.txt --editable .
+	touch $@ .venv/has-book .venv/has-lab
+
+# Keep a sound .venv; replace one that is broken or that an old Python left.
+environment:
+	@if ! { test -x $(BIN)/pip && $(BIN)/python $(RECENT); } 2>/dev/null; then \
+		$(PYTHON) $(RECENT) 2>/dev/null || { \
+			echo "fresh needs Python 3.11 or later, but $(PYTHON) is: $$($(PYTHON) --version 2>&1)"; \
+			echo "Name a newer one, as in: make book PYTHON=python3.12"; exit 1; } >&2; \
+		$(PYTHON) -m venv --clear .venv; \
+	fi

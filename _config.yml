@@ -1,4 +1,5 @@
-# `fresh build` executes the notebooks with papermill, then renders the copies with these settings.
+# `fresh build` and `jupyter-book build .` both execute the notebooks with papermill (the latter
+# through the last extension below), then render the copies with these settings.
 title: fresh
 author: the fresh contributors
 only_build_toc_files: true
@@ -15,12 +16,13 @@ sphinx:
     - sphinx.ext.githubpages  # or GitHub Pages would hide _static
     - sphinx.ext.napoleon
     - sphinx-mathjax-offline
-    - fresh.companion._sphinx
+    - fresh.companion._builder.sphinx
   config:
     numfig: false  # figures keep the paper's numbers
-    myst_heading_anchors: 2
+    myst_heading_anchors: 3
     nb_ipywidgets_js: {}
     nb_merge_streams: true
+    nb_render_markdown_format: myst
     autodoc_member_order: bysource
     autodoc_typehints: none
     napoleon_use_ivar: true
@@ -32,7 +34,7 @@ sphinx:
     html_theme_options:
       home_page_in_toc: true
       navbar_persistent: []
-      use_download_button: false
+      use_download_button: false  # each page links its executed notebook instead
       footer_content_items: [extra-footer.html]
       extra_footer: >-
         An independent companion. The paper's authors neither wrote nor endorse it.

@@ -9,11 +9,15 @@ parts:
       - file: book/location_awareness
       - file: book/zeta_optimization
       - file: book/m_state
+  - caption: Beyond the paper
+    chapters:
+      - file: book/capture
+      - file: book/deployment
   - caption: The paper, checked
     chapters:
       - file: book/claims
-      - file: book/readings
       - file: book/theorem
+      - file: book/readings
       - file: book/figures
   - caption: Reference
     chapters:

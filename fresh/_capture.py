@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import expit
+from scipy.special import expit, log_expit
 
 from ._input import scalars
 from ._numerics import Floats, interference
@@ -51,7 +51,7 @@ def _log_powers(capture: Capture, ranges: Floats) -> tuple[Floats, float]:
 def chance_to_lose(capture: Capture, ranges: Floats, arrival: Floats) -> Floats:
     """Σ_j z_j θP_j / (P_i + θP_j): the chance that one rival, from a random ring, beats i."""
     levels, margin = _log_powers(capture, ranges)
-    lost = interference.at_each(lambda own: arrival @ expit(levels + margin - own), levels)
+    lost = interference.at_each(lambda own: expit(levels + margin - own), arrival, levels)
     return np.clip(lost, 0, 1)
 
 
@@ -64,10 +64,9 @@ def log_survival(capture: Capture, ranges: Floats, arrival: Floats, counts: Floa
         factors = np.log1p(-np.minimum(arrival, 0.5) * expit(lead))
         with np.errstate(divide="ignore"):  # this form keeps its digits as z nears 1
             silent = np.log1p(-arrival[busy])
-        factors[busy] = np.logaddexp(
-            silent - np.logaddexp(0, -lead[busy]), -np.logaddexp(0, lead[busy])
-        )
+        ahead = lead[..., busy]
+        factors[..., busy] = np.logaddexp(silent + log_expit(ahead), log_expit(-ahead))
         return factors
 
-    everyone = interference.at_each(lambda own: counts @ log_factors(levels + margin - own), levels)
+    everyone = interference.at_each(lambda own: log_factors(levels + margin - own), counts, levels)
     return np.minimum(everyone - log_factors(np.full(len(levels), margin)), 0)

@@ -106,15 +106,18 @@ class Policies:
         def policy(shares: Floats) -> Floats:
             return caps * np.clip(shares, 0, 1)
 
+        # Where local searches are easily misled, one of them starts from what `access` finds.
+        rings, hints = isinstance(self._field, Network), []
+        if self._objective.rough or self._field.capture or not rings:
+            simple = self.best_threshold() if rings else self.best_sensors()
+            hints = [np.minimum(simple / np.where(caps > 0, caps, 1), 1)]
         minima = search.box_minima(
             lambda shares: self._objective.cost(self.channels(policy(shares))),
             caps * self.arrivals,
             starts,
+            hints,
             0.1 if self._objective.rough else 1e-6,
             self._objective.streams(),
         )
-        found = list(map(policy, minima))
-        if self._objective.rough:
-            rings = isinstance(self._field, Network)
-            found.append(self.best_threshold() if rings else self.best_sensors())
+        found = list(map(policy, [*minima, *hints]))
         return found[self._best(found)]

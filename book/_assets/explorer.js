@@ -1,49 +1,95 @@
-// Draws the explorers of the static site. Python computed every view; this only looks them up.
+// Draws the explorers of the static site. Python computed the views; this looks one up, or
+// interpolates between them, and knows nothing of the model.
 "use strict";
 (() => {
+  const { add, digits } = controls;
   const DASHES = { "--": [7, 4], "-.": [8, 3, 2, 3], ":": [2, 3] };
   const MARKERS = { o: "circle", s: "square", "^": "triangle", D: "diamond", v: "inverted_triangle" };
   const GLYPHS = { o: "●", s: "■", "^": "▲", D: "◆", v: "▼" };
+  const SCALES = { linear: (x) => x, log: Math.log, "cube root": Math.cbrt };
 
-  function add(parent, tag, className = "", text = "") {
-    const element = parent.appendChild(document.createElement(tag));
-    element.className = className;
-    element.textContent = text;
-    return element;
+  function amount(value, label, count = 3) {
+    const unit = label.match(/\[(.*)\]/);
+    return digits(value, count) + (unit ? ` ${unit[1]}` : "");
   }
 
-  function addSlider(parent, slider, redraw) {
-    const row = add(parent, "label", "explorer-slider");
-    add(row, "span", "", slider.label);
-    const input = add(row, "input");
-    const readout = add(row, "span", "explorer-value");
-    Object.assign(input, { type: "range", min: 0, max: slider.values.length - 1 });
-    input.dataset.parameter = slider.name; // not `name`: the site's search resets any input named q
-    input.autocomplete = "off";
-    input.value = slider.values.indexOf(slider.start);
-    input.setAttribute("aria-label", slider.label);
-    const showValue = () => {
-      readout.textContent = Number(slider.values[input.value].toPrecision(6));
-      input.setAttribute("aria-valuetext", readout.textContent);
+  // A viewer maps the sliders' positions to {curves: {label: [x, y, errors?]}, note}.
+  function lookUp({ sliders, arrays, views }) {
+    return (positions) => {
+      const { curves, note } = views[positions.reduce((sum, at, k) => sum * sliders[k].values.length + at, 0)];
+      const entries = Object.entries(curves).map(([label, parts]) => [label, parts.map((k) => arrays[k])]);
+      return { curves: Object.fromEntries(entries), note };
     };
-    showValue();
-    input.addEventListener("input", () => {
-      showValue();
-      redraw();
+  }
+
+  const unpack = (text) => new Float32Array(Uint8Array.from(atob(text), (c) => c.charCodeAt(0)).buffer);
+
+  const lagrange = (nodes, x) =>
+    nodes.map((own) => nodes.reduce((product, other) => (other === own ? product : (product * (x - other)) / (own - other)), 1));
+
+  // Σ weights[row] * matrix[row], for a flat row-major matrix.
+  function combine(weights, matrix) {
+    const sum = new Float64Array(matrix.length / weights.length);
+    weights.forEach((weight, row) => {
+      for (let k = 0; k < sum.length; k++) sum[k] += weight * matrix[row * sum.length + k];
     });
-    return input;
+    return sum;
+  }
+
+  function interpolate(data) {
+    const { scales, nodes, lengths, width, centre } = data.glide;
+    const [weights, basis] = [data.glide.weights, data.glide.basis].map(unpack);
+    return (positions) => {
+      const byNode = positions
+        .map((at, k) => lagrange(nodes[k], SCALES[scales[k]](data.sliders[k].values[at])))
+        .reduce((all, axis) => all.flatMap((a) => axis.map((b) => a * b)));
+      const row = Array.from(combine(combine(byNode, weights), basis), (value, k) => value + centre[k]);
+      const curves = {};
+      for (const [label, length] of Object.entries(lengths)) {
+        const x = row.splice(0, length).map((value) => Number(digits(value * width, 6)));
+        curves[label] = [x, row.splice(0, length).map((value) => Math.max(Number(value.toFixed(6)), 0))];
+      }
+      return withMarks(curves, data);
+    };
+  }
+
+  function withMarks(curves, { xLabel, yLabel, glide: { marked, mark } }) {
+    const points = [];
+    const lines = [];
+    for (const [label, [x, y]] of Object.entries(curves)) {
+      if (marked.includes(label)) {
+        const k = y.indexOf(mark === "lowest" ? Math.min(...y) : Math.max(...y));
+        curves[`${label}, best`] = [[x[k]], [y[k]]];
+        points.push(`${label} ${amount(y[k], yLabel)} at ${amount(x[k], xLabel)}`);
+      } else if (x.length === 2 && x[0] === x[1]) lines.push(`${label}: ${amount(x[0], xLabel)}.`);
+    }
+    const first = points.length ? [`${mark === "lowest" ? "Lowest" : "Highest"}: ${points.join("; ")}.`] : [];
+    return { curves, note: [...first, ...lines].join(" ") };
+  }
+
+  function saveCsv(name, { columns, series }, curves) {
+    const quoted = (text) => (/[",\r\n]/.test(text) ? `"${text.replaceAll('"', '""')}"` : text);
+    const rows = Object.entries(curves).flatMap(([label, [x, y, errors]]) =>
+      x.map((_, k) => ["a", quoted(series[label].csv), x[k], y[k], errors?.[k] ?? 0]),
+    );
+    const link = document.createElement("a");
+    link.href = URL.createObjectURL(new Blob([[columns, ...rows].join("\n"), "\n"], { type: "text/csv" }));
+    link.download = `${name}.csv`;
+    link.click();
+    setTimeout(() => URL.revokeObjectURL(link.href), 10_000);
   }
 
   function addCurve(plot, legend, label, look) {
     const source = new Bokeh.ColumnDataSource({ data: { x: [], y: [] } });
     const common = { x: { field: "x" }, y: { field: "y" }, source, name: label, color: look.color };
     const entry = add(legend, "li");
+    entry.hidden = label.endsWith(", best");
     const key = add(entry, "span", "explorer-key");
     key.style.color = look.color;
     add(entry, "span", "", label);
     if (look.linestyle === "none") {
-      key.textContent = GLYPHS[look.marker];
-      plot.scatter({ ...common, marker: MARKERS[look.marker], size: 1.7 * (look.markersize ?? 6) });
+      key.textContent = GLYPHS[look.marker ?? "o"];
+      plot.scatter({ ...common, marker: MARKERS[look.marker ?? "o"], size: 1.7 * (look.markersize ?? 6) });
     } else {
       key.style.borderTop = `2.5px ${look.linestyle === "-" ? "solid" : look.linestyle === ":" ? "dotted" : "dashed"}`;
       plot.line({ ...common, line_width: 1.3 * (look.linewidth ?? 1.8), line_dash: DASHES[look.linestyle] ?? [] });
@@ -51,68 +97,101 @@
     return source;
   }
 
-  function followTheme(plot, root) {
-    const apply = () => {
-      const style = getComputedStyle(root);
-      const text = style.color;
-      const font = style.fontFamily;
-      for (const axis of [plot.below[0], plot.left[0]]) {
-        axis.setv({
-          axis_label_text_color: text, axis_label_text_font: font, axis_label_text_font_style: "normal",
-          axis_label_text_font_size: "14px", major_label_text_color: text, major_label_text_font: font,
-          major_label_text_font_size: "13px", axis_line_color: text, major_tick_line_color: text,
-          minor_tick_line_color: null,
-        });
+  function applyTheme(plot, root) {
+    const { color, fontFamily } = getComputedStyle(root);
+    for (const axis of [plot.below[0], plot.left[0]]) {
+      axis.setv({
+        axis_label_text_color: color, axis_label_text_font: fontFamily, axis_label_text_font_style: "normal",
+        axis_label_text_font_size: "14px", major_label_text_color: color, major_label_text_font: fontFamily,
+        major_label_text_font_size: "13px", axis_line_color: color, major_tick_line_color: color,
+        minor_tick_line_color: null,
+      });
+    }
+    for (const grid of plot.center) {
+      if (grid instanceof Bokeh.Grid) grid.setv({ grid_line_color: color, grid_line_alpha: 0.12 });
+    }
+  }
+
+  // Reads every curve off at the pointer, or at a finger.
+  function addReadout(stage, root, data, shown) {
+    const rule = add(stage, "div", "explorer-rule");
+    const box = add(stage, "div", "explorer-readout");
+    const hide = () => (rule.hidden = box.hidden = true);
+    const read = (event) => {
+      const { x_scale: scale, bbox } = root.plotView.frame;
+      const pointer = event.clientX - stage.getBoundingClientRect().left;
+      const nearest = (xs, to) => xs.reduce((best, x, k) => (Math.abs(x - to) < Math.abs(xs[best] - to) ? k : best), 0);
+      const curves = Object.entries(shown()).filter(([label, [x]]) => x.length > 2 && data.series[label].linestyle !== "none");
+      if (!curves.length || pointer < bbox.left || pointer > bbox.right) return hide();
+      const grid = curves[0][1][0];
+      const at = grid[nearest(grid, scale.invert(pointer))];
+      box.replaceChildren();
+      add(box, "strong", "", `${data.xLabel.replace(/ \[.*/, "")} ${amount(at, data.xLabel, 4)}`);
+      for (const [label, [x, y]] of curves) {
+        add(box, "div", "", `${label} ${amount(y[nearest(x, at)], data.yLabel, 4)}`).style.borderColor = data.series[label].color;
       }
-      for (const grid of plot.center) {
-        if (grid instanceof Bokeh.Grid) grid.setv({ grid_line_color: text, grid_line_alpha: 0.12 });
-      }
+      rule.hidden = box.hidden = false;
+      const left = scale.compute(at);
+      Object.assign(rule.style, { left: `${left}px`, top: `${bbox.top}px`, height: `${bbox.height}px` });
+      box.style.left = `${Math.max(left + box.offsetWidth + 10 < stage.offsetWidth ? left + 10 : left - box.offsetWidth - 10, 0)}px`;
     };
-    apply();
-    new MutationObserver(apply).observe(document.documentElement, { attributeFilter: ["data-theme"] });
+    hide();
+    stage.addEventListener("pointermove", read);
+    stage.addEventListener("pointerdown", read);
+    stage.addEventListener("pointerleave", (event) => event.pointerType === "mouse" && hide());
+    return hide;
+  }
+
+  // The axis moves in steps, so that a gliding curve is seen to move against it.
+  function axisTop(highest) {
+    const decade = 10 ** Math.floor(Math.log10(highest || 1));
+    return decade * [1, 1.5, 2, 3, 5, 10].find((step) => step * decade >= highest * 0.999);
   }
 
   async function start(root) {
-    const grid = JSON.parse(root.querySelector("script").textContent);
-    const legend = add(root, "ul", "explorer-legend");
-    const canvas = add(root, "div", "explorer-plot");
+    const data = controls.data(root);
+    const viewer = data.glide ? interpolate(data) : lookUp(data);
+    const head = add(root, "div", "explorer-head");
+    const legend = add(head, "ul", "explorer-legend");
+    const button = add(head, "button", "explorer-button", "CSV");
+    button.title = "Save the curves on show";
+    const stage = add(root, "div", "explorer-stage");
+    const canvas = add(stage, "div", "explorer-plot");
     canvas.setAttribute("role", "img");
-    canvas.setAttribute("aria-label", `${grid.yLabel} against ${grid.xLabel}. ${grid.caption}`);
-    const inputs = grid.sliders.map((slider) => addSlider(root, slider, redraw));
+    canvas.setAttribute("aria-label", `${data.yLabel} against ${data.xLabel}. ${data.caption}`);
+    const inputs = data.sliders.map((slider) => controls.slider(root, slider, redraw));
     const note = add(root, "p", "explorer-note");
     note.setAttribute("aria-live", "polite");
-    add(root, "figcaption", "", grid.caption);
+    add(root, "figcaption", "", data.caption);
 
-    const tooltips = [["curve", "$name"], [grid.xLabel, "@x{%.4g}"], [grid.yLabel, "@y{%.4g}"]];
-    const formatters = { "@x": "printf", "@y": "printf" };
     const plot = Bokeh.Plotting.figure({
-      height: 320, sizing_mode: "stretch_width", toolbar_location: null, context_menu: null,
-      tools: [new Bokeh.HoverTool({ tooltips, formatters, attachment: "vertical", limit: 1 })],
-      x_axis_label: grid.xLabel, y_axis_label: grid.yLabel,
-      x_range: new Bokeh.DataRange1d({ range_padding: 0.02 }),
-      y_range: new Bokeh.Range1d({ start: 0, end: 1 }),
+      height: 320, sizing_mode: "stretch_width", toolbar_location: null, context_menu: null, tools: [],
+      x_axis_label: data.xLabel, y_axis_label: data.yLabel, min_border_left: 62, min_border_top: 8,
+      x_range: new Bokeh.Range1d({ start: 0, end: 1 }), y_range: new Bokeh.Range1d({ start: 0, end: 1 }),
       background_fill_color: null, border_fill_color: null, outline_line_color: null,
     });
-    const sources = new Map(
-      Object.entries(grid.looks).map(([label, look]) => [label, addCurve(plot, legend, label, look)]),
-    );
+    const sources = Object.entries(data.series).map(([label, look]) => [label, addCurve(plot, legend, label, look)]);
+    let shown = {};
+    const hideReadout = addReadout(stage, root, data, () => shown);
+    button.addEventListener("click", () => saveCsv(root.id, data, shown));
 
     function redraw() {
-      const index = inputs.reduce((sum, input) => sum * (Number(input.max) + 1) + Number(input.value), 0);
-      const view = grid.views[index];
-      let top = 0;
+      const view = viewer(inputs.map((input) => input.valueAsNumber));
+      shown = view.curves;
       for (const [label, source] of sources) {
-        const [x, y] = view.curves[label]?.map((stored) => grid.arrays[stored]) ?? [[], []];
+        const [x, y] = shown[label] ?? [[], []];
         source.data = { x, y };
-        top = Math.max(top, ...y);
       }
-      plot.y_range.setv({ start: -0.02 * (top || 1), end: 1.05 * (top || 1) });
+      const [right, highest] = [0, 1].map((axis) => Math.max(0, ...Object.values(shown).flatMap((curve) => curve[axis])));
+      plot.x_range.setv({ start: 0, end: 1.02 * (right || 1) });
+      plot.y_range.setv({ start: -0.02 * axisTop(highest), end: 1.03 * axisTop(highest) });
       note.textContent = view.note;
+      hideReadout();
     }
 
     redraw();
-    followTheme(plot, root);
-    root.plotView = await Bokeh.Plotting.show(plot, canvas); // for the console, and for the tests
+    controls.onThemeChange(() => applyTheme(plot, root));
+    root.plotView = await Bokeh.Plotting.show(plot, canvas); // for the readout, and for the tests
   }
 
   document.querySelectorAll("figure.explorer").forEach(start);

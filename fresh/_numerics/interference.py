@@ -5,27 +5,32 @@ within π of the real axis, where 20 points on a panel of width 3 are good to ab
 """
 
 from collections.abc import Callable
-from typing import Any
 
 import numpy as np
-from numpy.polynomial import chebyshev
+from numpy.polynomial import Chebyshev
 
 from . import Floats
 
 _WIDTH = 3.0
 _POINTS = 20
+_CHUNK_ENTRIES = 2**15
 
 
-def at_each(total: Callable[[float], Any], places: Floats) -> Floats:
-    """`total` at each place, from at most 20 calls for every occupied panel."""
+def at_each(terms: Callable[[Floats], Floats], weights: Floats, places: Floats) -> Floats:
+    """`terms(x) @ weights` for each place x. `terms` maps a column of x to a row for each."""
+    step = max(_CHUNK_ENTRIES // len(weights), 1)
+
+    def exactly(points: Floats) -> Floats:
+        parts = (points[first : first + step, None] for first in range(0, len(points), step))
+        return np.concatenate([terms(part) @ weights for part in parts])
+
+    def on_panel(points: Floats) -> Floats:
+        if len(points) <= _POINTS:
+            return exactly(points)
+        return np.asarray(Chebyshev.interpolate(exactly, _POINTS - 1, points[[0, -1]])(points))
+
+    if len(places) <= step:
+        return exactly(places)
     distinct, which = np.unique(places, return_inverse=True)
     cuts = np.flatnonzero(np.diff(np.floor((distinct - distinct[0]) / _WIDTH))) + 1
-    return np.concatenate([_on_panel(total, panel) for panel in np.split(distinct, cuts)])[which]
-
-
-def _on_panel(total: Callable[[float], Any], places: Floats) -> Floats:
-    each = np.vectorize(total, otypes=[np.float64])
-    if len(places) <= _POINTS:
-        return np.asarray(each(places))
-    series = chebyshev.Chebyshev.interpolate(each, _POINTS - 1, domain=places[[0, -1]])
-    return np.asarray(series(places), dtype=np.float64)
+    return np.concatenate([on_panel(panel) for panel in np.split(distinct, cuts)])[which]

@@ -105,12 +105,13 @@ def box_minima(
     cost: Callable[[Floats], float],
     loads: Floats,
     starts: int,
+    hints: Sequence[Floats],
     step: float,
     rng: np.random.Generator,
 ) -> list[Floats]:
-    """Local minima in the unit box, from random points and from its best corner.
+    """Local minima in the unit box, from random points, from its best corner and from `hints`.
 
-    Starting points are scaled down until their load, `point @ loads`, is at most 1.
+    Our own starting points are scaled down until their load, `point @ loads`, is at most 1.
     """
 
     def not_overloaded(points: Floats) -> Floats:
@@ -132,7 +133,7 @@ def box_minima(
             bounds=[(0.0, 1.0)] * len(loads),
             options=options,
         ).x
-        for start in [*inside, corner]
+        for start in [*inside, corner, *hints]
     ]
 
 

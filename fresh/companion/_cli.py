@@ -8,8 +8,8 @@ from importlib.util import find_spec
 from pathlib import Path
 
 from .. import __version__
-from ._parameters import PARAMETERS, as_text, collect
-from ._scenario import Scenario
+from ._scenario.parameters import PARAMETERS, as_text, collect
+from ._scenario.scenario import Scenario
 
 _BOOK_MODULES = ["papermill", "jupyter_book", "ipykernel", "matplotlib", "bokeh", "yaml", "tqdm"]
 _BOOK_MODULES += ["psutil", "sphinx-mathjax-offline"]
@@ -22,14 +22,17 @@ def main(arguments: Sequence[str] | None = None) -> int:
             words[index] = f" {words[index]}"  # or argparse takes -1e-3 for an option
     parser = _parser()
     options, extra = parser.parse_known_args(words)
-    if extra and (options.command != "build" or any(word.startswith("-") for word in extra)):
+    unknown = extra if options.command == "parameters" else [w for w in extra if w.startswith("-")]
+    if unknown and options.command != "lab":
         parser.error(
             f"unrecognized arguments: {' '.join(extra)}; set a parameter with -p NAME VALUE"
         )
 
     try:
+        if options.command == "lab":
+            return _lab(options.directory, extra)
         if options.command == "build":
-            _require_book_extra(_BOOK_MODULES)
+            _require_extra("book", _BOOK_MODULES)
         scenario = _scenario(options.file, options.parameter)
         if caveat := scenario.caveat():
             print(f"fresh: warning: {caveat}", file=sys.stderr)
@@ -75,14 +78,29 @@ def _parser() -> argparse.ArgumentParser:
     build.add_argument(
         "--out", type=Path, default=Path("_build"), metavar="DIR", help="where to write (_build)"
     )
+    lab = commands.add_parser(
+        "lab",
+        help="copy the notebooks to a folder of yours and open them in JupyterLab",
+        epilog="Files that are already there are kept. Other options, such as --no-browser or "
+        "--port=9000, go to JupyterLab.",
+    )
+    lab.add_argument(
+        "directory",
+        nargs="?",
+        type=Path,
+        default=Path("fresh-notebooks"),
+        metavar="DIR",
+        help="the folder (fresh-notebooks)",
+    )
     return parser
 
 
-def _require_book_extra(modules: Sequence[str]) -> None:
+def _require_extra(extra: str, modules: Sequence[str]) -> None:
     if missing := [module for module in modules if find_spec(module) is None]:
         raise ValueError(
-            f"this needs the book extra ({missing[0]} is missing): install fresh-companion[book] "
-            'from the same wheel or URL, or run pip install ".[book]" in a checkout'
+            f"this needs the {extra} extra ({missing[0]} is missing): install "
+            f"fresh-companion[{extra}] from the same wheel or URL, or run "
+            f'pip install ".[{extra}]" in a checkout'
         )
 
 
@@ -91,8 +109,8 @@ def _scenario(files: list[Path], pairs: list[list[str]]) -> Scenario:
         raise ValueError("-f takes one file")
     values = {}
     if files:
-        _require_book_extra(["yaml"])
-        from ._parameter_file import read
+        _require_extra("book", ["yaml"])
+        from ._scenario.files import read
 
         values = read(files[0])
     return Scenario(**values | collect((name, value) for name, value in pairs))
@@ -103,7 +121,7 @@ def _listing(scenario: Scenario) -> str:
     for name, parameter in PARAMETERS.items():
         rows.append((name, as_text(getattr(scenario, name)), parameter.unit, parameter.meaning))
     width = max(len(row[1]) for row in rows)
-    lines = [f"{a:<10}  {b:<{width}}  {c:<10}  {d}" for a, b, c, d in rows]
+    lines = [f"{a:<12}  {b:<{width}}  {c:<10}  {d}" for a, b, c, d in rows]
     lines.append(
         f"\nThe AoI radius is {scenario.aoi_radius:.4g} m; axes end at {scenario.reach:g} m."
     )
@@ -114,9 +132,18 @@ def _listing(scenario: Scenario) -> str:
     return "\n".join(lines)
 
 
+def _lab(directory: Path, options: list[str]) -> int:
+    _require_extra("lab", [*_BOOK_MODULES, "ipywidgets", "jupyterlab"])
+    from ._builder import lab
+
+    copied, kept = lab.copy_pages(directory)
+    print(f"{directory}: copied {copied} files and kept {kept} that were there", flush=True)
+    lab.open_in_jupyterlab(directory, options)
+
+
 def _build(scenario: Scenario, chapters: list[str], out: Path) -> int:
-    from ._build import build
-    from ._jobs import BuildError
+    from ._builder.build import build
+    from ._builder.jobs import BuildError
 
     for name in ("SIGTERM", "SIGHUP"):
         if hasattr(signal, name) and signal.getsignal(getattr(signal, name)) == signal.SIG_DFL:

@@ -1,29 +1,32 @@
 """Everything that the book's notebooks import besides the models."""
 
 import warnings
-from collections.abc import Iterable
-from dataclasses import replace
+from collections.abc import Callable, Iterable
 from types import ModuleType
 from typing import Any
 
 import numpy as np
+from matplotlib.figure import Figure
 from numpy.typing import ArrayLike
 
-from .. import Network, Source
+from .. import Network, Source, sweep
 from .._numerics import Floats
-from . import _display
-from ._claims import Ledger
-from ._display import say
-from ._explorer import Curve, Slider, View, explorer
-from ._figures import publish, with_error
-from ._scenario import Scenario
-from ._style import ENTROPY, RADIUS, RECEIVERS, dots, guide, look, panels, use_style
+from ._notebook import display
+from ._notebook.claims import Ledger
+from ._notebook.display import say, table
+from ._notebook.explorer import Curve, Slider, View, explorer
+from ._notebook.figures import publish, with_error
+from ._notebook.gliding import Glide, gliding
+from ._notebook.style import ENTROPY, RADIUS, RECEIVERS, dots, guide, look, panels, use_style
+from ._scenario.parameters import PARAMETERS
+from ._scenario.scenario import Scenario
 
 __all__ = [
     "ENTROPY",
     "RADIUS",
     "RECEIVERS",
     "Curve",
+    "Glide",
     "Ledger",
     "Slider",
     "View",
@@ -31,25 +34,60 @@ __all__ = [
     "begin",
     "dots",
     "explorer",
+    "glides",
+    "gliding",
     "guide",
     "look",
     "panels",
     "publish",
     "ratio",
+    "replay",
     "say",
+    "table",
     "with_error",
 ]
 
 
-def begin(**parameters: Any) -> Scenario:
-    """Check a notebook's parameters, set the style, and say so if they are not the paper's."""
-    scenario = Scenario(**parameters)
+def begin(namespace: dict[str, Any] | None = None, /, **parameters: Any) -> Scenario:
+    """Check a notebook's parameters, set the style, and say so if they are not the paper's.
+
+    ``begin(globals())`` takes the parameters from the notebook's variables, and puts the checked
+    values back, so that a number which papermill passed as text becomes a number.
+    """
+    declared = {} if namespace is None else namespace
+    names = declared.keys() & PARAMETERS.keys()
+    scenario = Scenario(**{name: declared[name] for name in names} | parameters)
+    declared.update({name: scenario.values()[name] for name in names})
     use_style()
     warnings.formatwarning = _short_warning
     if departures := scenario.departures():
         notice = f"**This is not the paper's scenario:** {departures}. {scenario.caveat()}"
-        _display.show(_display.markdown(notice), "notebook only")
+        display.show(display.markdown(notice), "notebook only")
     return scenario
+
+
+def glides(scenario: Scenario, **nodes: int) -> dict[str, Glide]:
+    """The usual sliders for ``alpha``, ``eta`` or ``q``, each with its number of nodes.
+
+    Their ranges keep ηq ≤ 1 in every corner.
+    """
+    q, eta = scenario.q, scenario.eta
+    fastest = max(q, min(3 * q, 0.75 / max(eta, 1)))
+    most = max(eta, min(50, 0.75 / fastest))
+    ranges = {
+        "alpha": ("Reading decay α", scenario.alpha, 0, 0.1, "cube root"),
+        "eta": ("Asymmetry η", eta, min(1, most / 10), most, "log"),
+        "q": ("Source speed q", q, q / 25, fastest, "log"),
+    }
+    return {name: Glide(*ranges[name], count) for name, count in nodes.items()}
+
+
+def replay(
+    name: str, caption: str, runs: dict[str, Any], still: Figure, widget: Callable[[], Any]
+) -> None:
+    """Show simulated runs: through the site's ``replay.js``, or as a widget in Jupyter."""
+    data = runs | {"caption": caption}
+    display.interactive("replay", name, display.png(still), caption, lambda: data, widget)
 
 
 def against_radius(
@@ -60,8 +98,7 @@ def against_radius(
     location_aware: bool = False,
 ) -> Floats:
     """The receiver's mean entropy at each radius."""
-    channels = (replace(network, radius=r).channel(source.states, location_aware) for r in radii)
-    return np.array([receiver.entropy(source, channel).value for channel in channels])
+    return sweep(receiver, source, network, location_aware=location_aware, radius=list(radii)).value
 
 
 def ratio(entropy: ArrayLike, reference: ArrayLike) -> Floats:

@@ -87,6 +87,19 @@ def test_the_optimisers_look_beyond_a_load_of_one(receiver, radio):
     assert receiver.entropy(SOURCE, threshold.channel()).value == pytest.approx(least, rel=2e-3)
 
 
+@pytest.mark.filterwarnings("ignore::fresh.optimize.ConditionWarning")
+def test_a_gap_can_beat_every_threshold_and_the_free_search_never_loses():
+    def both(receiver, zeta):
+        network = Network(600, 50, zeta=zeta, capture=RADIO)
+        found = optimize.access(SOURCE, network, receiver), optimize.unrestricted_access(SOURCE, network, receiver, starts=1)
+        return [receiver.entropy(SOURCE, each.channel()) for each in found]
+
+    threshold, free = both(full_sequence, 1e-4)
+    assert free < 0.95 * threshold
+    threshold, free = both(forgetful, 1e-3)
+    assert free <= threshold.value
+
+
 def test_one_ring_may_be_best_above_a_load_of_one():
     network = Network(5, zeta=0.01, erasure=0, layout=[1000], capture=Capture(0))
     assert optimize.unrestricted_access(SOURCE, network, forgetful).load == pytest.approx(2, 1e-2)

@@ -10,10 +10,10 @@ from typing import Any
 
 import yaml
 
-from .. import __version__
-from .._input import scalars
-from ._parameters import collect
-from ._scenario import Scenario
+from ... import __version__
+from ..._input import scalars
+from .parameters import collect
+from .scenario import Scenario
 
 _RECORD_FORMAT = 1
 _RECORD_KEYS = {"format", "parameters", "chapters", "versions"}

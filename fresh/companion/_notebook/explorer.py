@@ -1,8 +1,7 @@
-"""An explorer is declared once. It runs as live widgets, or as a grid for the static site."""
+"""An explorer is declared once. It runs as live widgets, or from stored views on the site."""
 
 import html
 import itertools
-import json
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
@@ -11,19 +10,25 @@ import numpy as np
 from matplotlib.figure import Figure
 from numpy.typing import ArrayLike
 
-from . import _display
-from ._scenario import rounded
-from ._style import Look, add_legends, panels
+from ... import Grid
+from .._scenario.scenario import rounded
+from . import display
+from .figures import column, series_name
+from .labels import label_series
+from .style import Look, panels
 
 _FINE_STEPS = 8
 
 
 class Curve(NamedTuple):
-    """One labelled series. A label keeps its look from view to view."""
+    """One labelled series. A label keeps its look from view to view.
+
+    `y` may be the Grid of a sampled sweep, whose errors then go into the CSV file.
+    """
 
     label: str
     x: ArrayLike
-    y: ArrayLike
+    y: ArrayLike | Grid
     look: Look
 
 
@@ -32,6 +37,10 @@ class View(NamedTuple):
 
     curves: list[Curve]
     note: str
+
+
+def heights(curve: Curve) -> Any:
+    return curve.y.value if isinstance(curve.y, Grid) else curve.y
 
 
 class Slider:
@@ -59,7 +68,7 @@ class Explorer:
     function: Callable[..., View]
     x_label: str
     y_label: str
-    sliders: dict[str, Slider] = field(default_factory=dict)
+    sliders: dict[str, Any] = field(default_factory=dict)
 
     @property
     def caption(self) -> str:
@@ -77,28 +86,27 @@ class Explorer:
             return View([], f"This combination is impossible: {error}.")
 
     def show(self) -> None:
-        name = self.function.__name__
         first = self.function(**self.start)  # unguarded, so that a broken explorer fails loudly
-        image = self._draw(first)
-        bundle = _display.picture(image, "explorer: run this cell for its sliders")
-        if directory := _display.build_directory():
-            grid = json.dumps(self._grid(), separators=(",", ":"), allow_nan=False)
-            (directory / "explorers" / f"{name}.json").write_text(grid, encoding="utf-8")
-        else:
-            key = "application/vnd.jupyter.widget-view+json"
-            bundle[key] = self._widget(first, image)._repr_mimebundle_()[key]
-        _display.show(bundle, "explorer", name=name)
-        _display.show(_display.markdown(f"**Explorer.** {self.caption}"), "notebook only")
+        still = self._draw(first)
+        display.interactive(
+            "explorer",
+            self.function.__name__,
+            still,
+            self.caption,
+            lambda: self._description(first) | self._stored(),
+            lambda: self._widget(first, still),
+        )
 
     def _draw(self, view: View) -> bytes:
-        return _display.png(self._figure(view))
+        return display.png(self._figure(view))
 
     def _figure(self, view: View) -> Figure:
         figure, axes = panels()
         for curve in view.curves:
-            axes.plot(curve.x, curve.y, label=curve.label, **curve.look)
+            name = "_" * curve.label.endswith(", best") + curve.label  # its curve has the label
+            axes.plot(curve.x, heights(curve), label=name, **curve.look)
         axes.set(xlabel=self.x_label, ylabel=self.y_label, ylim=(0, None))
-        add_legends(figure)
+        label_series(figure)
         return figure
 
     def _widget(self, first: View, image: bytes) -> Any:
@@ -125,29 +133,43 @@ class Explorer:
             control.observe(redraw, "value")
         return ipywidgets.VBox([*controls.values(), plot, note])
 
-    def _grid(self) -> dict[str, Any]:
+    def _description(self, first: View) -> dict[str, Any]:
+        columns = [column(self.x_label, "x"), column(self.y_label, "y")]
+        return {
+            "xLabel": self.x_label,
+            "yLabel": self.y_label,
+            "caption": self.caption,
+            "columns": ["panel", "series", *columns, "standard_error"],
+            "series": _series(first),
+            "sliders": [
+                {"name": name, "label": slider.label, "values": slider.grid, "start": slider.start}
+                for name, slider in self.sliders.items()
+            ],
+        }
+
+    def _stored(self) -> dict[str, Any]:
         """Every view, last slider fastest. Arrays that recur are stored once."""
         arrays: dict[tuple[float, ...], int] = {}
-        looks: dict[str, Look] = {}
 
-        def stored(values: ArrayLike) -> int:
-            key = tuple(float(f"{value:.6g}") for value in np.ravel(values))
-            return arrays.setdefault(key, len(arrays))
+        def stored(curve: Curve) -> list[int]:
+            errors = [curve.y.error] if isinstance(curve.y, Grid) else []
+            parts = (np.ravel(part) for part in (curve.x, heights(curve), *errors))
+            keys = (tuple(float(f"{value:.6g}") for value in part) for part in parts)
+            return [arrays.setdefault(key, len(arrays)) for key in keys]
 
-        views = []
+        views: list[dict[str, Any]] = []
+        series: dict[str, Look] = {}
         for values in itertools.product(*(slider.grid for slider in self.sliders.values())):
             view = self.view(**dict(zip(self.sliders, values, strict=True)))
-            looks |= {curve.label: curve.look for curve in view.curves}
-            curves = {curve.label: [stored(curve.x), stored(curve.y)] for curve in view.curves}
-            views.append({"curves": curves, "note": view.note})
-        sliders = [
-            {"name": name, "label": slider.label, "values": slider.grid, "start": slider.start}
-            for name, slider in self.sliders.items()
-        ]
-        labels = {"xLabel": self.x_label, "yLabel": self.y_label, "caption": self.caption}
-        return labels | {"sliders": sliders, "looks": looks, "arrays": list(arrays), "views": views}
+            series |= _series(view)
+            views.append({"curves": {c.label: stored(c) for c in view.curves}, "note": view.note})
+        return {"series": series, "arrays": list(arrays), "views": views}
+
+
+def _series(view: View) -> dict[str, Look]:
+    return {curve.label: curve.look | {"csv": series_name(curve.label)} for curve in view.curves}
 
 
 def explorer(x: str, y: str, **sliders: Slider) -> Callable[[Callable[..., View]], Explorer]:
-    """Declare an explorer: axis labels, and a slider for each argument of the function."""
+    """Declare an explorer with stops: axis labels, and a slider for each argument."""
     return lambda function: Explorer(function, x, y, sliders)

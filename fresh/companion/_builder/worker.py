@@ -1,7 +1,10 @@
 """Execute notebooks with papermill. Jobs come in, and reports go out, as lines of JSON."""
 
+import ast
+import copy
 import json
 import queue
+import re
 import sys
 import threading
 from typing import Any
@@ -11,12 +14,26 @@ import papermill
 import psutil
 from papermill.exceptions import PapermillExecutionError
 
-from ._jobs import kill_tree
-from ._protocol import KERNEL
+from .._protocol import KERNEL
+from .jobs import kill_tree
 
 
 def _report(**message: Any) -> None:
     print(json.dumps(message), flush=True)
+
+
+def _set_parameters(notebook: Any, values: dict[str, Any]) -> None:
+    """Write the values into the parameters cell, where a later papermill run finds them too."""
+
+    def assignment(line: re.Match[str]) -> str:
+        name, default, comment = line.groups("")
+        if name not in values or values[name] == ast.literal_eval(default):
+            return line[0]
+        return f"{name} = {values[name]!r}{comment}"
+
+    for cell in notebook.cells:
+        if "parameters" in cell.metadata.get("tags", []):
+            cell.source = re.sub(r"(?m)^(\w+) = (.*?)(  #.*)?$", assignment, cell.source)
 
 
 def _execute(source: str, target: str, values: dict[str, Any]) -> None:
@@ -27,11 +44,10 @@ def _execute(source: str, target: str, values: dict[str, Any]) -> None:
         if cell.id in numbers:
             _report(cell=numbers[cell.id], code=cell.source.strip().partition("\n")[0])
 
-    declared = papermill.inspect_notebook(source)
+    _set_parameters(original, values)
     notebook = papermill.execute_notebook(
-        source,
+        copy.deepcopy(original),  # papermill would read a path's braces as a template
         None,
-        {name: value for name, value in values.items() if name in declared},
         kernel_name=KERNEL,
         progress_bar=False,
         request_save_on_cell_execute=False,
@@ -42,8 +58,6 @@ def _execute(source: str, target: str, values: dict[str, Any]) -> None:
     for cell in notebook.cells:
         cell.metadata.pop("papermill", None)
         cell.metadata.pop("execution", None)
-        if cell.id not in numbers:
-            cell.id = "injected-parameters"
     nbformat.write(notebook, target)
 
 

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._input import scalars
+from ..._input import scalars
 
 _DECIMAL = re.compile(r"[+-]?(\d+(_\d+)*\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
 _AUTOMATIC = {"auto", "none", "null", "~"}
@@ -82,6 +82,12 @@ PARAMETERS = {
     "layouts": Parameter("layouts per simulated point", "count", partial(_whole, low=2, high=1000)),
     "slots": Parameter("length of a simulated run", "slots", partial(_whole, low=100, high=10**7)),
     "seed": Parameter("seed of everything random", "integer", partial(_whole, low=0, high=2**32)),
+    "threshold_db": Parameter(
+        "capture: margin that a packet needs", "dB", partial(_real, high=300)
+    ),
+    "exponent": Parameter("capture: path-loss exponent", "exponent", partial(_real, high=10)),
+    "duty_cycle": Parameter("deployment: highest allowed zeta", "per slot", _positive_probability),
+    "target": Parameter("deployment: entropy to stay under", "bit", _positive_probability),
 }
 
 

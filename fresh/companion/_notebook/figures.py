@@ -13,9 +13,9 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from numpy.typing import ArrayLike
 
-from .._numerics import Floats
-from . import _display
-from ._style import add_legends
+from ..._numerics import Floats
+from . import display
+from .labels import label_series, points_of
 
 _ERRORS: WeakKeyDictionary[Line2D, Floats] = WeakKeyDictionary()
 
@@ -42,18 +42,18 @@ def publish(figure: Figure, number: int | str, title: str, caption: str, alt: st
     """
     stem = f"fig{number:02}" if isinstance(number, int) else f"extra_{number.lower()}"
     rows = list(_rows(figure, f"Figure {number}"))
-    add_legends(figure)
-    preview = _display.png(figure)
-    if directory := _display.build_directory():
+    label_series(figure)
+    preview = display.png(figure)
+    if directory := display.build_directory():
         path = directory / "figures" / stem
         figure.set_layout_engine("none")  # the preview has fixed the layout
-        path.with_suffix(".png").write_bytes(_display.png(figure, dpi=200, colors=256))
+        path.with_suffix(".png").write_bytes(display.png(figure, dpi=200, colors=256))
         figure.savefig(path.with_suffix(".pdf"), metadata={"CreationDate": None})
         _write_csv(path.with_suffix(".csv"), figure, rows)
-    text = _display.unbroken(f"**Figure {number}. {title}.** {caption}")
+    text = display.unbroken(f"**Figure {number}. {title}.** {caption}")
     details = {"stem": stem, "number": number, "title": title, "caption": text, "alt": alt}
-    _display.show(_display.picture(preview, f"Figure {number}"), "figure", **details)
-    _display.show(_display.markdown(text), "notebook only")
+    display.show(display.picture(preview, f"Figure {number}"), "figure", **details)
+    display.show(display.markdown(text), "notebook only")
 
 
 def _rows(figure: Figure, name: str) -> Iterator[dict[str, Any]]:
@@ -62,27 +62,26 @@ def _rows(figure: Figure, name: str) -> Iterator[dict[str, Any]]:
         for line, label in zip(*axes.get_legend_handles_labels(), strict=True):
             if not isinstance(line, Line2D):
                 continue
-            points = np.asarray(line.get_xydata(), dtype=np.float64)
-            if line.get_transform() is axes.get_xaxis_transform(which="grid"):
-                points = np.column_stack([points[:, 0], axes.get_ylim()])
-            elif line.get_transform() is axes.get_yaxis_transform(which="grid"):
-                points = np.column_stack([axes.get_xlim(), points[:, 1]])
+            points = points_of(line)
             if not np.isfinite(points).all():
                 raise ValueError(f"{name}: series {label!r} holds a value that is not finite")
             errors = _ERRORS.get(line, np.zeros(len(points)))
-            # A spreadsheet would run a label that starts like a formula.
-            series = f"'{label}" if label.lstrip().startswith(("=", "+", "-", "@")) else label
             for (x, y), error in zip(points, errors, strict=True):
                 numbers = {x_name: f"{x:.12g}", y_name: f"{y:.12g}"}
-                place = {"panel": chr(ord("a") + index), "series": series}
+                place = {"panel": chr(ord("a") + index), "series": series_name(label)}
                 yield place | numbers | {"standard_error": f"{error:.6g}"}
 
 
+def series_name(label: str) -> str:
+    """A spreadsheet would run a label that starts like a formula."""
+    return f"'{label}" if label.lstrip().startswith(("=", "+", "-", "@")) else label
+
+
 def _columns(axes: Axes) -> tuple[str, str]:
-    return _column(axes.get_xlabel(), "x"), _column(axes.get_ylabel(), "y")
+    return column(axes.get_xlabel(), "x"), column(axes.get_ylabel(), "y")
 
 
-def _column(label: str, fallback: str) -> str:
+def column(label: str, fallback: str) -> str:
     """'Coverage radius [m]' becomes 'coverage_radius_m'."""
     for symbol, word in {"α": "alpha", "η": "eta", "ζ": "zeta", "%": "percent"}.items():
         label = label.replace(symbol, word)

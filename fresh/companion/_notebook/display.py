@@ -2,16 +2,18 @@
 
 import base64
 import io
+import json
 import os
 import re
+from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Any
 
-from IPython.display import display
+from IPython import display as ipython
 from matplotlib.figure import Figure
 from PIL import Image
 
-from ._protocol import BUILD_VARIABLE, MARK
+from .._protocol import BUILD_VARIABLE, MARK, WIDGET_VIEW
 
 
 def build_directory() -> Path | None:
@@ -21,7 +23,7 @@ def build_directory() -> Path | None:
 
 
 def show(bundle: dict[str, Any], kind: str, **details: Any) -> None:
-    display(bundle, raw=True, metadata={MARK: {"kind": kind, **details}})
+    ipython.display(bundle, raw=True, metadata={MARK: {"kind": kind, **details}})
 
 
 def unbroken(text: str) -> str:
@@ -37,6 +39,36 @@ def markdown(text: str) -> dict[str, str]:
 def say(*paragraphs: str) -> None:
     """Show Markdown paragraphs that hold computed numbers; empty ones are left out."""
     show(markdown("\n\n".join(filter(None, paragraphs))), "prose")
+
+
+def table(heading: Iterable[object], rows: Iterable[Iterable[object]]) -> str:
+    """A Markdown table, for `say`."""
+    names = list(heading)
+    body: list[Iterable[object]] = [names, ["---"] * len(names), *rows]
+    lines = (" | ".join(str(cell).replace("|", "\\|") for cell in row) for row in body)
+    return "\n".join(f"| {line} |" for line in lines)
+
+
+def interactive(
+    kind: str,
+    name: str,
+    still: bytes,
+    caption: str,
+    data: Callable[[], Any],
+    widget: Callable[[], Any],
+) -> None:
+    """Show a widget in Jupyter; in a build, store data for the site's script `kind`.js.
+
+    The still picture stands in wherever neither runs.
+    """
+    bundle = picture(still, f"{kind}: run this cell for its sliders")
+    if directory := build_directory():
+        text = json.dumps(data(), separators=(",", ":"), allow_nan=False)
+        (directory / "interactive" / f"{name}.json").write_text(text, encoding="utf-8")
+    else:
+        bundle[WIDGET_VIEW] = widget()._repr_mimebundle_()[WIDGET_VIEW]
+    show(bundle, "interactive", script=kind, name=name)
+    show(markdown(f"**{kind.title()}.** {caption}"), "notebook only")
 
 
 def png(figure: Figure, dpi: int = 90, colors: int = 96) -> bytes:

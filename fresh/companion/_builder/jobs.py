@@ -14,9 +14,10 @@ from typing import Any
 import psutil
 from tqdm import tqdm
 
-from ._protocol import BUILD_VARIABLE, KERNEL
+from .._protocol import BUILD_VARIABLE, KERNEL
 
 _RENDER = "from jupyter_book.cli.main import main; main()"
+_SLOW = {"index": 99, "claims": 50}  # in cells; long jobs start first
 
 
 class BuildError(Exception):
@@ -44,7 +45,7 @@ class _Worker:
         self.work, self.name, self.cell, self.code = work, "", 0, ""
         with log.open("w") as stream:
             self.process = subprocess.Popen(
-                [sys.executable, "-m", "fresh.companion._worker"],
+                [sys.executable, "-m", "fresh.companion._builder.worker"],
                 stdin=subprocess.PIPE,
                 stdout=subprocess.PIPE,
                 stderr=stream,
@@ -86,7 +87,7 @@ def execute(notebooks: list[Path], values: dict[str, Any], work: Path) -> None:
     """Run the notebooks into work/notebooks, one to a core."""
     _install_kernel(work)
     cells = {path.stem: len(json.loads(path.read_bytes())["cells"]) for path in notebooks}
-    waiting = notebooks[::-1]
+    waiting = sorted(notebooks, key=lambda path: cells[path.stem] + _SLOW.get(path.stem, 0))
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
     events: _Events = queue.Queue()
     busy: list[_Worker] = []

@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from .. import Network, Source
-from .._input import limits
-from .._numerics import Floats
-from ._parameters import PARAMETERS, as_text
+from ... import Network, Source
+from ..._input import limits
+from ..._numerics import Floats
+from .parameters import PARAMETERS, as_text
 
 _PAPER_REACH = 650  # metres, by when collisions have taken over
 _FEW_RINGS = 10
@@ -43,6 +43,10 @@ class Scenario:
     layouts: int = 50
     slots: int = 50_000
     seed: int = 0
+    threshold_db: float = 6
+    exponent: float = 3.5
+    duty_cycle: float = 0.01
+    target: float = 0.5
 
     def __post_init__(self) -> None:
         for name, parameter in PARAMETERS.items():
@@ -80,6 +84,7 @@ class Scenario:
 
     @property
     def aoi_radius(self) -> float:
+        """The radius at which the load is one packet a slot."""
         return Network(1, 1, self.density, self.zeta, self.erasure).aoi_radius
 
     @property
@@ -92,19 +97,21 @@ class Scenario:
         return rounded(paper_length * self.aoi_radius / Network().aoi_radius)
 
     def source(self) -> Source:
+        """The two-state source."""
         return Source.binary(self.q, self.eta)
 
-    def network(self, paper_radius: float = 125, paper_ring_width: float = 5) -> Network:
-        """The network for a figure that the paper draws at the given radius and ring width."""
+    def geometry(
+        self, paper_radius: float = 125, paper_ring_width: float = 5
+    ) -> tuple[float, float]:
+        """The radius and ring width for a figure that the paper draws with the given ones."""
         one_node = rounded(math.sqrt(1.5 / (math.pi * self.density)))
-        return Network(
-            radius=self.radius or max(self.scaled(paper_radius), one_node),
-            ring_width=self.ring_width or paper_ring_width,
-            density=self.density,
-            zeta=self.zeta,
-            erasure=self.erasure,
-            alpha=self.alpha,
-        )
+        radius = self.radius or max(self.scaled(paper_radius), one_node)
+        return radius, self.ring_width or paper_ring_width
+
+    def network(self, paper_radius: float = 125, paper_ring_width: float = 5) -> Network:
+        """The network with that :meth:`geometry`."""
+        geometry = self.geometry(paper_radius, paper_ring_width)
+        return Network(*geometry, self.density, self.zeta, self.erasure, self.alpha)
 
     def radii(self, ring_width: float, count: int = 130) -> Floats:
         """At most `count` radii out to `reach`: whole rings, unless rings are too few to plot."""

@@ -1,6 +1,7 @@
 """Turn executed notebooks into the sources that Jupyter Book renders."""
 
 import html
+import re
 import shutil
 from collections.abc import Iterator
 from importlib import metadata
@@ -11,16 +12,19 @@ import nbformat
 import yaml
 from nbformat.v4 import new_markdown_cell
 
-from ._parameters import PARAMETERS, as_text
-from ._protocol import BOKEH_SCRIPTS, MARK
-from ._scenario import Scenario
+from .._protocol import BOKEH_SCRIPTS, MARK
+from .._scenario.parameters import PARAMETERS, as_text
+from .._scenario.scenario import Scenario
+from . import sources
 
 
-def prepare(root: Path, work: Path, scenario: Scenario, record: dict[str, Any]) -> None:
+def prepare(root: Path, work: Path, scenario: Scenario, record: dict[str, Any]) -> Path:
     """Write work/site from the book's sources and the notebooks executed in `work`."""
     site = work / "site"
-    hidden = shutil.ignore_patterns(".*")
-    shutil.copytree(root / "book", site, ignore=hidden, copy_function=shutil.copyfile)
+    (site / "_assets").mkdir(parents=True)
+    for path in [*sources.pages(root).values(), *sources.assets(root)]:
+        shutil.copyfile(path, site / path.relative_to(root / "book"))
+    shutil.copytree(work / "notebooks", site / "notebooks")
     shutil.copytree(work / "figures", site / "figures")
     bokeh = metadata.distribution("bokeh")
     for script in BOKEH_SCRIPTS:
@@ -32,16 +36,30 @@ def prepare(root: Path, work: Path, scenario: Scenario, record: dict[str, Any]) 
         name: nbformat.read(work / "notebooks" / f"{name}.ipynb", 4) for name in record["chapters"]
     }
     fills = _fills(executed, scenario, record)
+
+    def completed(text: str, page: str) -> str:
+        for name, fill in fills.items():
+            text = text.replace(f"<!-- {name} -->", fill)
+        # Jupyter shows a \tag; Sphinx numbers the same equations in the same order.
+        text = re.sub(r"\s*\\tag\{(\d+)\}\n\$\$", rf"\n$$ ({page}-\1)", text)
+        # A page that was left out has no sections to link to.
+        return re.sub(
+            r"\((\w+)\.ipynb#[^)]*\)",
+            lambda link: link[0] if link[1] in executed else f"({link[1]}.ipynb)",
+            text,
+        )
+
     for path in site.glob("*.md"):
-        path.write_text(_filled(path.read_text(encoding="utf-8"), fills), encoding="utf-8")
+        path.write_text(completed(path.read_text(encoding="utf-8"), path.stem), encoding="utf-8")
     for path in site.glob("*.ipynb"):
         notebook = executed.get(path.stem) or nbformat.read(path, 4)
-        cells = _page(notebook.cells, work) if path.stem in executed else _stub(notebook.cells[0])
-        for cell in cells:
+        ran = path.stem in executed
+        notebook.cells = _page(notebook.cells, work, path.name) if ran else _stub(notebook.cells[0])
+        for cell in notebook.cells:
             if cell.cell_type == "markdown":
-                cell.source = _filled(cell.source, fills)
-        notebook.cells = cells
+                cell.source = completed(cell.source, path.stem)
         nbformat.write(notebook, path)
+    return site
 
 
 def _configure(root: Path, site: Path, scenario: Scenario) -> None:
@@ -51,7 +69,8 @@ def _configure(root: Path, site: Path, scenario: Scenario) -> None:
     if departures := scenario.departures():
         config["sphinx"]["config"]["html_theme_options"]["announcement"] = (
             f"<strong>This is not the paper's scenario:</strong> {html.escape(departures)}. "
-            f"Only the claims and readings pages keep the paper's values. {scenario.caveat()}"
+            f"Only the claims, theorem and readings pages keep the paper's values. "
+            f"{scenario.caveat()}"
         )
     (site / "_config.yml").write_text(yaml.safe_dump(config), encoding="utf-8")
 
@@ -87,37 +106,30 @@ def _fills(executed: dict[str, Any], scenario: Scenario, record: dict[str, Any])
     }
 
 
-def _filled(text: str, fills: dict[str, str]) -> str:
-    for name, fill in fills.items():
-        text = text.replace(f"<!-- {name} -->", fill)
-    return text
-
-
 def _stub(first: Any) -> list[Any]:
     title = first.source.partition("\n")[0]
     note = "This page was left out of this build. `fresh build` with no chapter named makes it."
     return [new_markdown_cell(f"{title}\n\n{note}")]
 
 
-def _page(cells: list[Any], work: Path) -> list[Any]:
+def _page(cells: list[Any], work: Path, file: str) -> list[Any]:
     """Marked outputs become Markdown cells, and the chapter's answer moves up to its question."""
     page: list[Any] = []
+    answer: list[Any] = []
     for cell in cells:
         tags = cell.metadata.get("tags", [])
-        outputs = cell.get("outputs", [])
+        outputs = [] if "solution" in tags else cell.get("outputs", [])  # those stay folded
         texts = [_markdown(output, work) for output in outputs if _mark(output)]
         made = [new_markdown_cell(text) for text in texts if text]
         if outputs:
             cell.outputs = [output for output in outputs if not _mark(output)]
-        if "injected-parameters" in tags:
-            if page[-1].cell_type == "code":  # the parameters cell, on a page that shows it
-                values = cell.source.replace("# Parameters", "# The values of this build")
-                page[-1].source += f"\n\n{values}"
-        elif "answer" in tags:
-            page[1:1] = made
+        if "answer" in tags:
+            answer = [new_markdown_cell(f":::{{div}} answer\n{each.source}\n:::") for each in made]
         else:
             page += made if "remove-input" in tags and not cell.outputs else [cell, *made]
-    return page
+    link = f"{{download}}`Download this page as a notebook <notebooks/{file}>`"
+    download = new_markdown_cell(f":::{{div}} notebook-download\n{link}\n:::")
+    return [page[0], *answer, download, *page[1:]] if answer else [*page, download]
 
 
 def _markdown(output: Any, work: Path) -> str:
@@ -127,13 +139,13 @@ def _markdown(output: Any, work: Path) -> str:
         links = [f"{{download}}`{kind.upper()} <{stem}.{kind}>`" for kind in ("pdf", "csv")]
         options = f":name: {mark['stem']}\n:alt: {mark['alt']}\n:class: plot"
         return f":::{{figure}} {stem}.png\n{options}\n\n{mark['caption']} {' '.join(links)}\n:::"
-    if mark["kind"] == "explorer":
-        grid = (work / "explorers" / f"{mark['name']}.json").read_text(encoding="utf-8")
+    if mark["kind"] == "interactive":
+        grid = (work / "interactive" / f"{mark['name']}.json").read_text(encoding="utf-8")
         data = grid.replace("<", "\\u003c").replace("],[", "],\n[").replace("},{", "},\n{")
         return (
-            f'```{{raw}} html\n<figure class="explorer" id="{html.escape(mark["name"])}">\n'
+            f'```{{raw}} html\n<figure class="{mark["script"]}" id="{html.escape(mark["name"])}">\n'
             f'<script type="application/json">{data}</script>\n'
-            "<noscript>This explorer needs JavaScript.</noscript></figure>\n```"
+            "<noscript>This figure needs JavaScript.</noscript></figure>\n```"
         )
     if mark["kind"] == "claims":
         return f":::{{div}} claims\n{output.data['text/markdown']}\n:::"

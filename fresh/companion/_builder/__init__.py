@@ -1,0 +1,1 @@
+"""What runs the kernels: jobs, the site, and its delivery."""

@@ -1,0 +1,25 @@
+"""The book's source files. Only what the table of contents needs counts."""
+
+from pathlib import Path
+
+import yaml
+
+
+def root() -> Path:
+    """The directory with book/, _config.yml and _toc.yml: inside the wheel, or the checkout."""
+    packaged = Path(__file__).parents[1] / "_sources"
+    return packaged if packaged.is_dir() else Path(__file__).parents[3]
+
+
+def pages(root: Path) -> dict[str, Path]:
+    """Each page's notebook or Markdown file by name, in the order of the book."""
+    toc = yaml.safe_load((root / "_toc.yml").read_text(encoding="utf-8"))
+    files = [toc["root"], *(page["file"] for part in toc["parts"] for page in part["chapters"])]
+    notebooks = (root / f"{file}.ipynb" for file in files)
+    return {path.stem: path if path.exists() else path.with_suffix(".md") for path in notebooks}
+
+
+def assets(root: Path) -> list[Path]:
+    """The site's own styles and scripts."""
+    found = sorted((root / "book" / "_assets").glob("[!.]*"))
+    return [path for path in found if path.suffix in (".css", ".js")]

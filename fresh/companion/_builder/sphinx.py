@@ -1,0 +1,77 @@
+"""The book's Sphinx extension.
+
+It keeps the site self-contained, loads scripts only where they are needed, and lets a plain
+`jupyter-book build .` make the same book as `fresh build`.
+"""
+
+import atexit
+import shutil
+import sys
+import tempfile
+from pathlib import Path
+from typing import Any
+
+from sphinx.application import Sphinx
+from sphinx.config import Config
+
+from .._protocol import BOKEH_SCRIPTS
+
+_SCRIPTS = {"explorer": (*BOKEH_SCRIPTS, "explorer.js"), "replay": ("replay.js",)}
+
+
+def _execute_if_raw(app: Sphinx, config: Config) -> None:
+    """Given the checkout, run the notebooks and point Sphinx at the prepared sources."""
+    root, out = Path(app.srcdir), Path(app.outdir)
+    if not (root / "book").is_dir():
+        return
+    from .._scenario.scenario import Scenario
+    from . import build, jobs
+
+    work = Path(tempfile.mkdtemp(prefix="fresh-"))
+    atexit.register(shutil.rmtree, work, ignore_errors=True)
+    target = out.parent if out.name == "html" else None
+    try:
+        prepared = build.execute(root, Scenario(), [], work, target)
+    except (ValueError, jobs.BuildError) as error:
+        sys.exit(f"fresh: {str(error).replace('--out', '--path-output')}")
+    place: Any = type(app.srcdir)
+    app.srcdir = app.confdir = place(prepared)
+    config.external_toc_path = str(prepared / "_toc.yml")
+    if target is not None:
+        # Delivered like any build, so that neither kind stands in the other's way.
+        app.outdir, app.doctreedir = place(work / "html"), place(work / "doctrees")
+
+        def deliver(_: Sphinx, error: Exception | None) -> None:
+            if error is None:
+                build.deliver(work / "html", work, target)
+
+        app.connect("build-finished", deliver, priority=999)
+
+
+def _choose_scripts(
+    app: Sphinx, page: str, template: str, context: dict[str, Any], doctree: object
+) -> None:
+    # Jupyter Book adds Thebe, which needs a remote kernel and fails without one.
+    context["script_files"][:] = [
+        script
+        for script in context["script_files"]
+        if "thebe" not in f"{script.filename} {script.attributes}".lower()
+    ]
+    kinds = [kind for kind in _SCRIPTS if f'<figure class="{kind}"' in context.get("body", "")]
+    needed = [script for kind in reversed(kinds) for script in _SCRIPTS[kind]]
+    for order, script in enumerate(["controls.js", *needed] if needed else []):
+        app.add_js_file(script, priority=900 + order, loading_method="defer")
+
+
+def _drop_icon_script(app: Sphinx, error: Exception | None) -> None:
+    """The theme's 1.5 MB icon script only redraws icons that its web font already has."""
+    script = app.outdir / "_static" / "scripts" / "fontawesome.js"
+    if script.exists():
+        script.write_text("")
+
+
+def setup(app: Sphinx) -> dict[str, bool]:
+    app.connect("config-inited", _execute_if_raw, priority=100)
+    app.connect("html-page-context", _choose_scripts, priority=900)
+    app.connect("build-finished", _drop_icon_script)
+    return {"parallel_read_safe": True}

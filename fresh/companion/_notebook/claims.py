@@ -1,0 +1,105 @@
+"""The rules that turn a computed value into a verdict on one of the paper's claims."""
+
+from collections import Counter
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from . import display
+
+_DISAGREEMENTS = ("fails as stated", "differs", "partly")
+_TALLIED = ("reproduced", "partly", "differs", "fails as stated", "not checkable")
+_CLOSE, _NEAR = 0.05, 0.25
+
+
+class _Claim(NamedTuple):
+    claim: str
+    place: str
+    found: str
+    verdict: str
+    section: str
+    evidence: str
+
+
+class Ledger:
+    """Collects claims, each under a short key, and shows them with the disagreements first."""
+
+    RULES = (
+        f"A **number** is *reproduced* if ours lies within {_CLOSE:.0%} of the paper's, *partly* "
+        f"reproduced within {_NEAR:.0%}, and otherwise *differs*. A **statement** is tested on a "
+        "list of cases: it is *reproduced* if it holds in all, *partly* if in some, and *differs* "
+        "if in none. A **theorem** or lemma *fails as stated* if it has one counterexample. A "
+        "claim that rests on unpublished data is *not checkable*. Two kinds stay out of the "
+        "tally: a check that *could not fail*, and a *slip* of wording beside a result that holds."
+    )
+
+    def __init__(self) -> None:
+        self._claims: dict[str, _Claim] = {}
+        self._section, self._evidence = "", ""
+
+    def under(self, section: str, evidence: str) -> None:
+        """File the claims that follow under a section of the paper, with a link to evidence."""
+        self._section, self._evidence = section, evidence
+
+    def _enter(self, key: str, claim: str, place: str, found: str, verdict: str) -> None:
+        self._claims[key] = _Claim(claim, place, found, verdict, self._section, self._evidence)
+
+    def number(
+        self, key: str, claim: str, place: str, paper: float, ours: float, found: str
+    ) -> None:
+        miss = abs(ours / paper - 1)
+        verdict = "reproduced" if miss <= _CLOSE else "partly" if miss <= _NEAR else "differs"
+        self._enter(key, claim, place, found, verdict)
+
+    def statement(
+        self, key: str, claim: str, place: str, cases: Iterable[bool], found: str
+    ) -> None:
+        results = [bool(case) for case in cases]
+        if not results:
+            raise ValueError(f"claim {key!r} has no cases")
+        verdict = "reproduced" if all(results) else "partly" if any(results) else "differs"
+        count = f" ({sum(results)} of {len(results)} cases)" if len(results) > 1 else ""
+        self._enter(key, claim, place, found + count, verdict)
+
+    def theorem(self, key: str, claim: str, place: str, refuted: bool, found: str) -> None:
+        self._enter(key, claim, place, found, "fails as stated" if refuted else "reproduced")
+
+    def not_checkable(self, key: str, claim: str, place: str, reason: str) -> None:
+        self._enter(key, claim, place, reason, "not checkable")
+
+    def set_aside(self, key: str, why: str) -> None:
+        """Keep a claim out of the tally, as a "slip" or because it "could not fail"."""
+        holds = self._claims[key].verdict == "reproduced"
+        if why != ("could not fail" if holds else "slip"):
+            raise ValueError(f"claim {key!r} is {self._claims[key].verdict}, so it is no {why!r}")
+        self._claims[key] = self._claims[key]._replace(verdict=why)
+
+    def tally(self) -> str:
+        counts = Counter(c.verdict for c in self._claims.values() if c.verdict in _TALLIED)
+        parts = ", ".join(f"{verdict}: **{counts[verdict]}**" for verdict in _TALLIED)
+        return f"We checked {counts.total()} of the paper's claims; {parts}."
+
+    def show(self) -> None:
+        groups: dict[str, list[_Claim]] = {"Where we disagree": []}
+        for claim in sorted(self._claims.values(), key=lambda claim: claim.verdict == "slip"):
+            title = "Slips of wording" if claim.verdict == "slip" else claim.section
+            disagrees = claim.verdict in _DISAGREEMENTS
+            groups.setdefault("Where we disagree" if disagrees else title, []).append(claim)
+        groups["Where we disagree"].sort(key=lambda claim: _DISAGREEMENTS.index(claim.verdict))
+        heading = ["The paper says", "We find", "Verdict"]
+        tables = [
+            f"**{title or 'The rest'}**\n\n{display.table(heading, map(_row, claims))}"
+            for title, claims in groups.items()
+            if claims
+        ]
+        verdicts = {key: claim.verdict for key, claim in self._claims.items()}
+        text = display.markdown("\n\n".join(tables))
+        display.show(text, "claims", tally=self.tally(), verdicts=verdicts)
+
+
+def _row(claim: _Claim) -> list[str]:
+    link = f" [Evidence]({claim.evidence})" if claim.evidence else ""
+    return [
+        f'{claim.claim} <span class="place">{claim.place}</span>',
+        f"{claim.found}.{link}",
+        f'<span class="verdict {claim.verdict.replace(" ", "-")}">{claim.verdict}</span>',
+    ]

@@ -1,0 +1,75 @@
+"""One colour-blind-safe style, built on the Okabe-Ito palette."""
+
+from types import ModuleType
+from typing import Any
+
+import matplotlib as mpl
+from matplotlib.figure import Figure
+
+from ... import forgetful, full_sequence
+
+Look = dict[str, Any]
+
+RECEIVERS = {"forgetful": forgetful, "full sequence": full_sequence}
+RADIUS = "Coverage radius [m]"
+ENTROPY = "Mean entropy [bit]"
+
+# A receiver owns a hue and a line style; its variants differ in shade.
+_FAMILIES: dict[ModuleType | None, tuple[Any, list[str]]] = {
+    forgetful: ("--", ["#D55E00", "#E69F00", "#7F3300", "#C2707A"]),
+    full_sequence: ("-", ["#0072B2", "#56B4E9", "#003355", "#8478C8"]),
+    None: ("-", ["#009E73", "#CC79A7", "#444444", "#999933", "#882255"]),
+}
+_MARKERS = "os^Dv"
+
+_SETTINGS: dict[Any, Any] = {
+    "font.size": 11.5,
+    "legend.fontsize": 11,
+    "legend.frameon": False,
+    "legend.handlelength": 2.1,
+    "legend.handletextpad": 0.5,
+    "legend.columnspacing": 1.0,
+    "legend.labelspacing": 0.3,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.grid": True,
+    "axes.axisbelow": True,
+    "axes.xmargin": 0.015,
+    "axes.formatter.useoffset": False,
+    "grid.color": "#E6E6E6",
+    "lines.linewidth": 1.8,
+    "lines.markersize": 5.5,
+    "pdf.fonttype": 42,
+}
+
+
+def use_style() -> None:
+    mpl.rcdefaults()
+    mpl.rcParams.update(_SETTINGS)
+
+
+def look(receiver: ModuleType | None = None, variant: int | None = None) -> Look:
+    """Arguments for ``plot``: a receiver's line, or a neutral one, in one of its shades."""
+    linestyle, colors = _FAMILIES[receiver]
+    return {"color": colors[(variant or 0) % len(colors)], "linestyle": linestyle, "marker": None}
+
+
+def dots(receiver: ModuleType | None = None, variant: int = 0) -> Look:
+    """The same shade with a marker at every point and no line."""
+    return look(receiver, variant) | {
+        "linestyle": "none",
+        "marker": _MARKERS[variant % len(_MARKERS)],
+    }
+
+
+def guide(linestyle: str = "-.") -> Look:
+    """The look of a reference line."""
+    return {"color": "#808080", "linestyle": linestyle, "linewidth": 1.3}
+
+
+def panels(count: int = 1, height: float | None = None) -> tuple[Figure, Any]:
+    """A figure and its axes (a list if several), stacked so that they stay legible on a phone."""
+    figure = Figure(figsize=(6.2, count * (height or (4.2 if count == 1 else 3.2))))
+    figure.set_layout_engine("constrained", w_pad=0.08, h_pad=0.08)
+    axes = figure.subplots(count, squeeze=False)[:, 0]
+    return figure, axes[0] if count == 1 else list(axes)

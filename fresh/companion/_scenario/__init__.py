@@ -1,0 +1,1 @@
+"""The book's parameters, their files, and the sweeps that follow from them."""
