@@ -140,9 +140,9 @@ def unrestricted_access(
 
     It knows nothing of thresholds, so it is a check on :func:`access`. L-BFGS-B runs from
     ``starts`` random points, and from the best corner of the box (of 256 random ones, above 8
-    rings or sensors). As with any local search, a better optimum may be missed. Under capture, for a
-    deployment, and where the measure is too rough for gradients (the full-sequence MAP error, or
-    a sampled mean), it also starts from the result of :func:`access`, and so never does worse.
+    rings or sensors). As with any local search, a better optimum may be missed. Under capture,
+    for a deployment, and where the measure is too rough for gradients (the full-sequence MAP
+    error, or a sampled mean), it also starts from the result of :func:`access`.
     """
     objective = Objective(source, receiver, measure, scalars.streams(seed))
     policies = Policies(network, objective, location_aware)

@@ -5,6 +5,7 @@ import os
 import shutil
 import subprocess
 import sys
+import time
 from pathlib import Path
 
 import numpy as np
@@ -17,7 +18,7 @@ BIN = Path(sys.executable).parent
 CHROMIUM = shutil.which(os.environ.get("FRESH_CHROMIUM", "chromium"))
 
 CHAPTERS = ["system_model", "forgetful", "full_sequence"]
-CHAPTERS += ["location_awareness", "zeta_optimization", "m_state"]
+CHAPTERS += ["location_awareness", "zeta_optimization", "m_state", "capture", "deployment"]
 _TOC = yaml.safe_load((ROOT / "_toc.yml").read_text())
 PAGES = ["index", *(Path(page["file"]).name for part in _TOC["parts"] for page in part["chapters"])]
 
@@ -27,6 +28,40 @@ def run(*command, **options):
     result = subprocess.run(list(map(str, command)), capture_output=True, text=True, **options)
     assert result.returncode == 0, result.stdout + result.stderr
     return result
+
+
+def copy_of_the_sources(target):
+    """What a checkout needs to build and to be installed, and some strays."""
+    for name in ("fresh", "book"):
+        shutil.copytree(ROOT / name, target / name, ignore=shutil.ignore_patterns("__pycache__"))
+    for name in (
+        "pyproject.toml",
+        "README.md",
+        "_config.yml",
+        "_toc.yml",
+        ".gitignore",
+        "Makefile",
+        "requirements.txt",
+    ):
+        shutil.copy(ROOT / name, target)
+    (target / "book" / ".ipynb_checkpoints").mkdir(exist_ok=True)
+    for stray in (
+        "book/Untitled.ipynb",
+        "book/.ipynb_checkpoints/Untitled.ipynb",
+        "fresh/Untitled.ipynb",
+    ):
+        (target / stray).write_text(
+            '{"cells": [], "metadata": {}, "nbformat": 4, "nbformat_minor": 5}'
+        )
+    (target / "book" / "_assets" / "Untitled.txt").write_text("mine")
+    return target
+
+
+def wait_until(condition, seconds=60):
+    deadline = time.monotonic() + seconds
+    while not condition() and time.monotonic() < deadline:
+        time.sleep(0.05)
+    return condition()
 
 
 def build(out, *arguments, **parameters):

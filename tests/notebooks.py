@@ -6,7 +6,8 @@ from unittest import mock
 
 import nbformat
 
-from fresh.companion._explorer import Explorer
+from fresh.companion._notebook import display
+from fresh.companion._notebook.explorer import Explorer
 
 from .builds import BOOK
 
@@ -28,11 +29,26 @@ def marks(notebook, kind):
     return [mark for mark in found if mark.get("kind") == kind]
 
 
+def executed(cells):
+    """The variables that the cells leave. Nothing is shown."""
+    namespace = {}
+    with (
+        warnings.catch_warnings(),
+        mock.patch.object(Explorer, "show"),
+        mock.patch.object(display, "show"),
+    ):
+        for cell in cells:
+            exec(cell.source, namespace)
+    return namespace
+
+
 @cache
 def load_explorer(name):
-    namespace = {}
-    with warnings.catch_warnings(), mock.patch.object(Explorer, "show"):
-        for cell in tagged(read(name), "parameters", "setup", "explorer"):
-            exec(cell.source, namespace)
+    namespace = executed(tagged(read(name), "parameters", "setup", "explorer"))
     (explorer,) = (value for value in namespace.values() if isinstance(value, Explorer))
     return explorer
+
+
+@cache
+def load_replay():
+    return executed(tagged(read("index"), "parameters", "setup", "replay"))

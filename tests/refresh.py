@@ -1,23 +1,20 @@
-"""Rebuild the book, then store the notebooks' outputs, the figure data and the README's figure."""
+"""Rebuild the book, then store the notebooks' outputs, the figure data and the README's picture."""
 
 import shutil
 import tempfile
 from pathlib import Path
 
 import nbformat
+from PIL import Image
 
-from fresh.companion._display import png
+from fresh.companion._notebook.display import png, rendered
 
 from . import builds
-from .notebooks import load_explorer
+from .notebooks import load_explorer, load_replay
 
 
 def store_outputs(executed):
     notebook = nbformat.read(executed, 4)
-    notebook.cells = [cell for cell in notebook.cells if cell.id != "injected-parameters"]
-    code = (cell for cell in notebook.cells if cell.cell_type == "code")
-    for count, cell in enumerate(code, 1):
-        cell.execution_count = count
     for cell in notebook.cells:
         if not cell.metadata.get("tags"):
             cell.metadata.pop("tags", None)
@@ -26,8 +23,12 @@ def store_outputs(executed):
 
 def store_headline():
     headline = load_explorer("index")
-    figure = headline._figure(headline.view(**headline.start))
-    (builds.ROOT / "headline.png").write_bytes(png(figure, dpi=180, colors=256))
+    figures = load_replay()["still"], headline._figure(headline.view(**headline.start))
+    field, curves = (rendered(figure, dpi=150) for figure in figures)
+    both = Image.new("RGB", (field.width + 60 + curves.width, field.height), "white")
+    both.paste(field)
+    both.paste(curves, (field.width + 60, 0))
+    (builds.BOOK / "headline.png").write_bytes(png(both, dpi=150, colors=256))
 
 
 if __name__ == "__main__":
@@ -35,7 +36,6 @@ if __name__ == "__main__":
         out = builds.build(Path(scratch) / "out")
         for path in (out / "notebooks").iterdir():
             store_outputs(path)
-        builds.STORED_FIGURES.mkdir(exist_ok=True)
         for path in (out / "figures").glob("*.csv"):
             shutil.copyfile(path, builds.STORED_FIGURES / path.name)
     store_headline()

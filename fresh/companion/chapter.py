@@ -28,6 +28,7 @@ __all__ = [
     "Curve",
     "Glide",
     "Ledger",
+    "Scenario",
     "Slider",
     "View",
     "against_radius",
@@ -87,7 +88,7 @@ def replay(
 ) -> None:
     """Show simulated runs: through the site's ``replay.js``, or as a widget in Jupyter."""
     data = runs | {"caption": caption}
-    display.interactive("replay", name, display.png(still), caption, lambda: data, widget)
+    display.interactive("replay", name, display.preview(still), caption, lambda: data, widget)
 
 
 def against_radius(

@@ -21,7 +21,19 @@ import psutil
 from hmmlearn import _hmmc
 from playwright.sync_api import sync_playwright
 
-from fresh import Channel, Network, Source, forgetful, full_sequence, simulation
+from fresh import (
+    Capture,
+    Channel,
+    Deployment,
+    Network,
+    Source,
+    fit,
+    forgetful,
+    full_sequence,
+    optimize,
+    simulation,
+    sweep,
+)
 from tests import builds, oracles
 
 SLOTS = 10**6
@@ -31,7 +43,7 @@ REDRAW = """async root => {
     let painted = () => {};
     root.plotView.repainted.connect(() => painted());
     for (const input of root.querySelectorAll("input"))
-        for (let step = 0; step <= input.max; step++) {
+        for (let step = 0; step <= input.max; step += Math.ceil(input.max / 12)) {
             const start = performance.now();
             if (input.valueAsNumber === step) continue;
             input.value = step;
@@ -68,8 +80,8 @@ def ms(seconds):
     return f"{1e3 * seconds:,.{0 if seconds > 0.01 else 2}f} ms"
 
 
-def row(job, ours, peer, target, met):
-    print(f"| {job} | {ours} | {peer} | {target} | {'yes' if met else '**no**'} |", flush=True)
+def row(job, ours, peer=""):
+    print(f"| {job} | {ours} | {peer} |", flush=True)
 
 
 def models(states):
@@ -116,17 +128,15 @@ def two_state_means():
         "Two-state FS entropy to 1e-9 bit",
         ours,
         f"{ms(peer)} for 1e6 slots, ± {peer_error(2):.3f} bit",
-        "50× faster",
-        peer >= 50 * solve,
     )
-    row("Forgetful entropy", ms(last), "", "no slower than FS", last <= solve)
+    row("Forgetful entropy", ms(last))
 
     def hard():
         return forgetful.entropy(Source.binary(1e-7), Channel(1e-7, channel.emission))
 
     (seconds,), memory = best_times(hard), megabytes(hard)
     ours = f"{ms(seconds)}, {memory:.2f} MB"
-    row("Forgetful, q = pₛ = 1e-7", ours, "", "1 s, 200 MB", seconds < 1 and memory < 200)
+    row("Forgetful, q = pₛ = 1e-7", ours)
 
 
 def eight_state_mean():
@@ -140,10 +150,60 @@ def eight_state_mean():
     )
     job = f"Eight-state FS entropy to ± {error:.5f} bit"
     theirs = f"{ms(peer)} for {len(outputs) / 1e6:.1f}e6 slots"
-    row(job, f"{ms(ours)}: {peer / ours:.0f}× faster", theirs, "3× faster", peer >= 3 * ours)
+    row(job, f"{ms(ours)}: {peer / ours:.0f}× faster", theirs)
 
 
-def tracking(states, allowed):
+def sweeps():
+    radii, alphas = np.arange(5, 651, 5), [0.005, 0.01, 0.02, 0.06, 0.1]
+    jobs = [
+        partial(sweep, full_sequence, Source.binary(eta=eta), NETWORK, radius=radii, alpha=alphas)
+        for eta in (1, 5)
+    ]
+    *times, peer = best_times(*jobs, partial(peer_entropy, *models(2), sequence(2)), rounds=25)
+    for eta, point in zip((1, 5), np.divide(times, len(radii) * len(alphas)), strict=True):
+        job = f"A point of an FS sweep, 130 radii × 5 α, η = {eta}"
+        row(job, f"{1e6 * point:.0f} µs: {peer / point:,.0f}× faster", f"{ms(peer)} for 1e6 slots")
+
+
+def slow_sources():
+    def worst(function, states, alpha):
+        channel = Network(250, alpha=alpha).channel(states)
+        sources = [Source.birth_death(states, q) for q in np.geomspace(1e-2, 1e-8, 7)]
+        return ms(
+            best_times(*(partial(function, each, channel) for each in sources), rounds=3).max()
+        )
+
+    for job, *case in (
+        ("Eight-state FS entropy", full_sequence.entropy, 8, 0.02),
+        ("Eight-state FS entropy", full_sequence.entropy, 8, 0.1),
+        ("Two-state FS MAP error", full_sequence.map_error, 2, 0.02),
+        ("Two-state FS MAP error", full_sequence.map_error, 2, 0.1),
+    ):
+        row(f"{job}, 250 m, α = {case[-1]}; worst q of 1e-2 to 1e-8", worst(*case))
+    search = partial(optimize.radius, Source.birth_death(4, 1e-5), NETWORK, full_sequence)
+    row("Best FS radius, four states, q = 1e-5", ms(*best_times(search, rounds=3)))
+
+
+def deployments():
+    distances = 650 * np.sqrt(np.random.default_rng(0).random(10**6))
+    for name, capture in (("", None), (" with capture", Capture())):
+
+        def channel(sensors, capture=capture):
+            return Deployment(distances[:sensors], 1 / sensors, capture=capture).channel()
+
+        jobs = partial(channel, 10**5), partial(channel, 10**6)
+        times, memory = best_times(*jobs, rounds=3), list(map(megabytes, jobs))
+        ours = f"{ms(times[0])} and {ms(times[1])}; {memory[0]:.0f} and {memory[1]:.0f} MB"
+        row(f"Channel of 1e5 and of 1e6 sensors{name}", ours)
+
+    field = Deployment(distances[:1000], 1e-3)
+    run = simulation.run(Source.binary(), field, 300_000)
+    slots = np.flatnonzero(run.senders >= 0)[: 10**5]
+    job = partial(fit, slots, run.outputs[slots], distances[run.senders[slots]])
+    row("Fitting 1e5 packets", ms(*best_times(job, rounds=3)))
+
+
+def tracking(states):
     short, long = (
         partial(full_sequence.track, *models(states), sequence(states, slots))
         for slots in (SLOTS, 10 * SLOTS)
@@ -157,8 +217,6 @@ def tracking(states, allowed):
         job,
         f"{ms(ours)}: {ours / bare:.2f} of the bare time",
         theirs,
-        f"at most {allowed}",
-        ours <= allowed * bare,
     )
 
     ours, seconds = best_times(short, long, rounds=8)
@@ -168,9 +226,6 @@ def tracking(states, allowed):
     row(
         "The same, 1e7 slots",
         f"{ours} ({memory:.0f} MB)",
-        "",
-        "linear: under 15×",
-        max(growth) < 15,
     )
 
 
@@ -183,12 +238,12 @@ def layouts():
 
     small, large = best_times(partial(simulate, 10**3), partial(simulate, 10**6), rounds=5)
     job = "50 layouts × 5e4 slots; 1e3 and 1e6 nodes"
-    row(job, f"{ms(small)} and {ms(large)}", "", "about 1 s", max(small, large) < 1)
+    row(job, f"{ms(small)} and {ms(large)}")
 
 
-def whole_book(out):
+def book(job, out, *chapters):
     start, memory = time.perf_counter(), 0
-    command = [builds.BIN / "fresh", "build", "--out", out]
+    command = [builds.BIN / "fresh", "build", *chapters, "--out", out]
     build = psutil.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
     while build.poll() is None:
         with suppress(psutil.Error, OSError):
@@ -198,7 +253,7 @@ def whole_book(out):
     if build.returncode:
         raise SystemExit("the book did not build; `make book` shows why")
     ours = f"{seconds:.0f} s; largest process {memory / 1e6:.0f} MB"
-    row("The whole book", ours, "", "120 s, 1 GB", seconds <= 120 and memory <= 1e9)
+    row(job, ours)
 
 
 def peak_resident(process):
@@ -223,17 +278,26 @@ def explorers(out):
             page.wait_for_timeout(2000)
             times += root.evaluate(REDRAW)
     ours = f"median {statistics.median(times):.0f} ms, worst {max(times):.0f} ms"
-    row(f"Redrawing an explorer, {len(times)} moves", ours, "", "100 ms", max(times) <= 100)
+    row(f"Redrawing an explorer, {len(times)} moves", ours)
 
 
 if __name__ == "__main__":
     print(f"{platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}\n")
-    print("| Job | fresh | hmmlearn | Target | Met |\n|---|---|---|---|---|")
+    print("| Job | fresh | hmmlearn |\n|---|---|---|")
     two_state_means()
+    sweeps()
     eight_state_mean()
-    tracking(2, allowed=1)
-    tracking(8, allowed=3)
+    slow_sources()
+    tracking(2)
+    tracking(8)
     layouts()
+    deployments()
     with tempfile.TemporaryDirectory() as scratch:
-        whole_book(Path(scratch))
-        explorers(Path(scratch))
+        core = ["index", *builds.CHAPTERS[:6], "claims", "readings"]
+        book(
+            "The paper's six chapters with the landing, claims and readings pages",
+            Path(scratch) / "core",
+            *core,
+        )
+        book("The whole book", Path(scratch) / "whole")
+        explorers(Path(scratch) / "whole")

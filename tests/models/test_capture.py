@@ -91,7 +91,10 @@ def test_the_optimisers_look_beyond_a_load_of_one(receiver, radio):
 def test_a_gap_can_beat_every_threshold_and_the_free_search_never_loses():
     def both(receiver, zeta):
         network = Network(600, 50, zeta=zeta, capture=RADIO)
-        found = optimize.access(SOURCE, network, receiver), optimize.unrestricted_access(SOURCE, network, receiver, starts=1)
+        found = (
+            optimize.access(SOURCE, network, receiver),
+            optimize.unrestricted_access(SOURCE, network, receiver, starts=1),
+        )
         return [receiver.entropy(SOURCE, each.channel()) for each in found]
 
     threshold, free = both(full_sequence, 1e-4)

@@ -13,10 +13,12 @@ from . import delivery, jobs, site, sources
 
 def build(scenario: Scenario, chapters: list[str], out: Path) -> None:
     """Build the named notebooks, or all of them if none is named."""
-    with tempfile.TemporaryDirectory(prefix="fresh-") as scratch:
+    with (
+        tempfile.TemporaryDirectory(prefix="fresh-") as scratch,
+        jobs.renderer(Path(scratch)) as render,
+    ):
         work = Path(scratch)
-        prepared = execute(sources.root(), scenario, chapters, work, out)
-        deliver(jobs.render(prepared, work), work, out)
+        deliver(render(execute(sources.root(), scenario, chapters, work, out)), work, out)
 
 
 def execute(

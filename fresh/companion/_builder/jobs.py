@@ -7,7 +7,8 @@ import re
 import subprocess
 import sys
 import threading
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -16,8 +17,7 @@ from tqdm import tqdm
 
 from .._protocol import BUILD_VARIABLE, KERNEL
 
-_RENDER = "from jupyter_book.cli.main import main; main()"
-_SLOW = {"index": 99, "claims": 50}  # in cells; long jobs start first
+_SLOW = {"index": 99, "m_state": 10, "capture": 10}  # in cells; long jobs start first
 
 
 class BuildError(Exception):
@@ -123,24 +123,32 @@ def execute(notebooks: list[Path], values: dict[str, Any], work: Path) -> None:
         bar.close()
 
 
-def render(site: Path, work: Path) -> Path:
-    """Run Jupyter Book with warnings as errors, and return the directory of the pages."""
-    print("Rendering the site", file=sys.stderr)
+@contextmanager
+def renderer(work: Path) -> Iterator[Callable[[Path], Path]]:
+    """Start Jupyter Book, which loads while the notebooks run. Call the result with a site."""
     process = subprocess.Popen(
-        [sys.executable, "-c", _RENDER, "build", str(site), "-W", "--keep-going", "-q"],
-        stdin=subprocess.DEVNULL,
+        [sys.executable, "-m", "fresh.companion._builder.renderer"],
+        stdin=subprocess.PIPE,
         stdout=subprocess.PIPE,
         stderr=subprocess.STDOUT,
         cwd=work,
         env=_environment(work),
         start_new_session=True,
     )
+    with process:
+        try:
+            yield lambda site: _render(process, site)
+        finally:
+            _stop(process)
+
+
+def _render(process: "subprocess.Popen[bytes]", site: Path) -> Path:
+    """The directory of the pages."""
+    print("Rendering the site", file=sys.stderr)
     try:
-        log = process.communicate()[0].decode(errors="replace")
+        log = process.communicate(os.fsencode(site))[0].decode(errors="replace")
     except KeyboardInterrupt:
         raise KeyboardInterrupt("while rendering the site") from None
-    finally:
-        _stop(process)
     if process.returncode:
         lines = re.sub(r"\x1b\[[\d;]*m", "", log).replace(f"{site}{os.sep}", "").splitlines()
         problems = [line for line in lines if re.search("WARNING|ERROR|CRITICAL|Error", line)]

@@ -9,7 +9,9 @@ from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 from IPython import display as ipython
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from PIL import Image
 
@@ -71,13 +73,22 @@ def interactive(
     show(markdown(f"**{kind.title()}.** {caption}"), "notebook only")
 
 
-def png(figure: Figure, dpi: int = 90, colors: int = 96) -> bytes:
+def rendered(figure: Figure, dpi: int) -> Image.Image:
+    figure.set_dpi(dpi)
+    canvas = FigureCanvasAgg(figure)
+    canvas.draw()
+    return Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB")
+
+
+def png(image: Image.Image, dpi: int = 100, colors: int = 96) -> bytes:
     """A palette PNG, which keeps notebooks and pages light. The defaults suit a notebook."""
-    full, small = io.BytesIO(), io.BytesIO()
-    figure.savefig(full, format="png", dpi=dpi, pil_kwargs={"compress_level": 0})
-    image = Image.open(full).convert("RGB").quantize(colors, Image.Quantize.MAXCOVERAGE)
-    image.save(small, format="png", dpi=(dpi, dpi))
-    return small.getvalue()
+    file = io.BytesIO()
+    image.quantize(colors, Image.Quantize.MAXCOVERAGE).save(file, format="png", dpi=(dpi, dpi))
+    return file.getvalue()
+
+
+def preview(figure: Figure) -> bytes:
+    return png(rendered(figure, 100))
 
 
 def picture(image: bytes, name: str) -> dict[str, Any]:

@@ -98,7 +98,7 @@ class Explorer:
         )
 
     def _draw(self, view: View) -> bytes:
-        return display.png(self._figure(view))
+        return display.preview(self._figure(view))
 
     def _figure(self, view: View) -> Figure:
         figure, axes = panels()

@@ -43,11 +43,12 @@ def publish(figure: Figure, number: int | str, title: str, caption: str, alt: st
     stem = f"fig{number:02}" if isinstance(number, int) else f"extra_{number.lower()}"
     rows = list(_rows(figure, f"Figure {number}"))
     label_series(figure)
-    preview = display.png(figure)
+    image = display.rendered(figure, dpi=200)
+    preview = display.png(image.reduce(2))
     if directory := display.build_directory():
         path = directory / "figures" / stem
-        figure.set_layout_engine("none")  # the preview has fixed the layout
-        path.with_suffix(".png").write_bytes(display.png(figure, dpi=200, colors=256))
+        figure.set_layout_engine("none")  # the picture has fixed the layout
+        path.with_suffix(".png").write_bytes(display.png(image, dpi=200, colors=256))
         figure.savefig(path.with_suffix(".pdf"), metadata={"CreationDate": None})
         _write_csv(path.with_suffix(".csv"), figure, rows)
     text = display.unbroken(f"**Figure {number}. {title}.** {caption}")

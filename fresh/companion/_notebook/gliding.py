@@ -105,7 +105,14 @@ class GlidingExplorer(Explorer):
         """Nodes on each slider's scale, the views there, and the largest error at some probes."""
         sliders, rng = list(self.sliders.values()), np.random.default_rng(0)
         counts = [slider.nodes for slider in sliders]
-        probes = [[float(rng.choice(slider.grid)) for slider in sliders] for _ in range(_PROBES)]
+        # Interpolation is at its worst next to the ends, so half the draws are there.
+        probes = [
+            [
+                float(rng.choice(s.grid if rng.random() < 0.5 else s.grid[1:3] + s.grid[-3:-1]))
+                for s in sliders
+            ]
+            for _ in range(_PROBES)
+        ]
         while True:
             nodes, values = zip(*map(_nodes, sliders, counts), strict=True)
             table = np.array([row(*point) for point in itertools.product(*values)])

@@ -41,7 +41,7 @@ def label_series(figure: Figure) -> None:
 
 
 def _label_in_place(figure: Figure, axes: Axes, handles: list[Any]) -> list[Any]:
-    """Label every named curve and return those, or label none if one has no clear spot."""
+    """Label the curves that have a clear spot, if most do, and return those."""
     curves = [h for h in handles if isinstance(h, Line2D) and h.get_linestyle() != "None"]
     if not curves or axes.get_aspect() != "auto":
         return []
@@ -56,15 +56,16 @@ def _label_in_place(figure: Figure, axes: Axes, handles: list[Any]) -> list[Any]
         half = np.array([_CHARACTER * len(str(curve.get_label())), 1]) * _FONT / 2
         others = np.vstack([*taken, *(points for line, points in ink.items() if line is not curve)])
         centre = _clear_spot(ink[curve], others, half, size) if curve in ink else None
-        if centre is None:
-            return []
-        taken.append(centre + half * np.mgrid[-1:1:25j, -1:1:3j].reshape(2, -1).T)
-        spots.append((curve, centre / size))
+        if centre is not None:
+            taken.append(centre + half * np.mgrid[-1:1:25j, -1:1:3j].reshape(2, -1).T)
+            spots.append((curve, centre / size))
+    if 2 * len(spots) <= len(curves):
+        return []
     for curve, (x, y) in spots:
         shade = tuple(0.82 * np.array(to_rgb(curve.get_color())))
         style: dict[str, Any] = {"ha": "center", "va": "center", "size": _FONT, "color": shade}
         axes.text(x, y, str(curve.get_label()), transform=axes.transAxes, in_layout=False, **style)
-    return curves
+    return [curve for curve, _ in spots]
 
 
 def _traced(line: Line2D, size: Floats) -> Floats:
@@ -94,7 +95,7 @@ def _clear_spot(own: Floats, others: Floats, half: Floats, size: Floats) -> Floa
     free = ((centres >= half + 2) & (centres <= size - half)).all(axis=1) & (room(own) >= 1)
     # A reader must not doubt which curve is meant.
     apart = KDTree(others).query(anchors)[0]
-    free &= (room(others) >= 1 + 4 / reach[1]) & (apart > 5)
+    free &= (room(others) >= 1 + 1.5 / reach[1]) & (apart > 3)
     if not free.any():
         return None
     beside = np.hypot(*((centres - anchors) / reach).T) > 1.35  # at a corner of the box

@@ -1,5 +1,7 @@
 """The plotted data against stored values. After an intended change, run `make refresh`."""
 
+import shutil
+
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
@@ -8,7 +10,9 @@ from fresh.companion import chapter
 from fresh.companion._protocol import BUILD_VARIABLE
 from tests import builds
 
-STEMS = [f"fig{number:02}" for number in range(1, 16)] + [f"extra_{letter}" for letter in "abcdef"]
+STEMS = [f"fig{number:02}" for number in range(1, 16)] + [
+    f"extra_{letter}" for letter in "abcdefghij"
+]
 
 
 @pytest.mark.parametrize("stem", STEMS)
@@ -17,7 +21,7 @@ def test_plotted_data_is_the_stored_data(built, stem):
     assert new.read_bytes().splitlines()[0] == old.read_bytes().splitlines()[0]
     found, stored = builds.read_series(new), builds.read_series(old)
     assert list(found) == list(stored)
-    tight = 1e-6 if stem == "extra_d" else 1e-8  # where a local search stops depends on rounding
+    tight = {"extra_d": 1e-6, "extra_h": 1e-3}.get(stem, 1e-8)  # where a local search stops
     for key, (x, y, error) in stored.items():
         assert_allclose(found[key][0], x, rtol=tight, atol=1e-12, err_msg=str(key))
         allowed = 4 * np.hypot(error, found[key][2]) + tight * np.maximum(np.abs(y), 1)
@@ -39,7 +43,9 @@ def test_monte_carlo_errors_of_figure_15(built):
 
 
 def test_a_record_gives_the_same_csv_files(built, tmp_path):
-    again = builds.build(tmp_path / "out", "forgetful", "m_state", "-f", built / "record.json")
+    """It also builds over the output of `jupyter-book build`."""
+    out = shutil.copytree(built, tmp_path / "out")
+    again = builds.build(out, "forgetful", "m_state", "-f", built / "record.json")
     tables = list((again / "figures").glob("*.csv"))
     assert len(tables) == 6
     for table in tables:
@@ -54,6 +60,21 @@ def test_a_label_cannot_become_a_spreadsheet_formula(tmp_path, monkeypatch):
     axes.plot([0], [1], label='=1+1, "x"')
     chapter.publish(figure, 1, "Title", "Caption", "Alt")
     assert list(builds.read_series(tmp_path / "figures" / "fig01.csv")) == [("a", '\'=1+1, "x"')]
+
+
+def test_curves_are_named_in_place_if_there_is_room():
+    figure, (apart, together) = chapter.panels(2)
+    for level in (0, 1):
+        apart.plot([0, 1], [level, level + 0.2], label=f"at {level}")
+        together.plot([0, 1], [0, 1], label=f"also {level}")
+    chapter.publish(figure, 3, "Title", "Caption", "Alt")
+    low, high = (text.get_position()[1] for text in sorted(apart.texts, key=lambda t: t.get_text()))
+    assert low < 0.4 < 0.6 < high
+    assert (apart.get_legend(), len(together.texts), len(together.get_legend().texts)) == (
+        None,
+        0,
+        2,
+    )
 
 
 def test_a_figure_with_nan_is_refused():

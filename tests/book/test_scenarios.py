@@ -9,13 +9,26 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from fresh import Network, Source, forgetful, full_sequence, information, optimize, simulation
+from fresh import (
+    Capture,
+    Network,
+    Source,
+    forgetful,
+    full_sequence,
+    information,
+    optimize,
+    simulation,
+)
 from tests import builds, notebooks
+
+from .test_notebooks import papermill_run
 
 QUICK = {"layouts": 4, "slots": 2000}
 FIELD = {"radius": 30, "ring_width": 4, "density": 0.2, "zeta": 1e-3, "erasure": 0.3, "alpha": 0.04}
 SCENARIOS = {
-    "everything changed": FIELD | {"q": 0.05, "eta": 2, "states": [3], "seed": 5},
+    "everything changed": FIELD
+    | {"q": 0.05, "eta": 2, "states": [3], "seed": 5}
+    | {"threshold_db": 3, "exponent": 2, "duty_cycle": 0.02, "target": 0.1},
     "a packet in every slot": {"zeta": 1, "erasure": 0, "q": 1, "states": [2]},
     "busy and slow": {"zeta": 1e-3, "q": 1e-3, "eta": 0.25, "states": [2, 3]},
     "a few perfect sensors": {
@@ -42,7 +55,9 @@ def book_for(tmp_path_factory):
     return build
 
 
-@pytest.mark.parametrize("name", SCENARIOS)
+@pytest.mark.parametrize(
+    "name", [pytest.param(name, marks=pytest.mark.xdist_group(name)) for name in SCENARIOS]
+)
 def test_every_page_is_sound_and_says_that_it_is_not_the_papers(book_for, name):
     out = book_for(name)
     for page in builds.PAGES:
@@ -55,6 +70,9 @@ def test_every_page_is_sound_and_says_that_it_is_not_the_papers(book_for, name):
             assert output.get("name") != "stderr", output
             text = output.get("text") or output.data.get("text/markdown", "")
             assert not re.search(r"\b(nan|inf)\b|-0\.0+\b", text), text
+    for page in ("index", *builds.CHAPTERS):
+        text = (out / "html" / f"{page}.html").read_text()
+        assert "combination is impossible" not in text
     assert len(list((out / "figures").glob("fig*.csv"))) == 15
     record = json.loads((out / "record.json").read_text())
     assert record["parameters"].items() >= SCENARIOS[name].items()
@@ -65,14 +83,23 @@ def series(out, number, panel, label):
     return builds.read_series(out / "figures" / f"fig{number:02}.csv")[panel, label]
 
 
+@pytest.mark.xdist_group("busy and slow")
 def test_axes_follow_the_scenario(book_for):
     busy = book_for("busy and slow")
     assert series(busy, 3, "a", "AoI radius")[0][0] == pytest.approx(84.1, abs=0.05)
     assert 2 * 84 < series(busy, 3, "a", "η = 5")[0].max() < 3 * 84
     assert series(busy, 4, "b", "H(X)")[0].min() == 0.25
-    assert series(book_for("everything changed"), 7, "b", "H(X)")[0].max() == 20
 
 
+@pytest.mark.xdist_group("everything changed")
+def test_papermill_keeps_the_parameters_of_a_built_notebook(book_for, tmp_path):
+    notebook = book_for("everything changed") / "notebooks" / "system_model.ipynb"
+    text = papermill_run(notebook, tmp_path, "-p", "alpha", "0.07")
+    assert f"library: {Network(**FIELD | {'alpha': 0.07}).accuracy:.6f}" in text
+    assert f"library: {Network(**FIELD).success_probability:.6f}" in text
+
+
+@pytest.mark.xdist_group("everything changed")
 def test_overrides_reach_every_figure(book_for):
     out, source, network = book_for("everything changed"), Source.binary(0.05, 2), Network(**FIELD)
 
@@ -115,6 +142,10 @@ def test_overrides_reach_every_figure(book_for):
     }.items():
         y = series(out, *place)[1]
         assert_allclose(y, trace(receiver, len(y)), atol=1e-8)
+
+    assert series(out, 7, "b", "H(X)")[0].max() == 20
+    radii, y, _ = builds.read_series(out / "figures" / "extra_g.csv")["b", "forgetful, capture"]
+    assert_allclose(y, [bits(forgetful, radius=r, capture=Capture(3, 2)) for r in radii], atol=1e-8)
 
     sensors = builds.read_series(out / "figures" / "fig01.csv")
     assert (

@@ -4,9 +4,9 @@ import json
 
 import pytest
 
-from fresh.companion import _jobs
+from fresh.companion._builder import jobs
 from fresh.companion._cli import main
-from fresh.companion._parameters import PARAMETERS
+from fresh.companion._scenario.parameters import PARAMETERS
 from tests import builds
 
 YAML = "# a café\nzeta: 1e-3\nalpha: '0.06'\nstates: [2, 6]\nslots: 2e4\n"
@@ -21,14 +21,14 @@ def listed(capsys):
     def values(*arguments):
         assert main(["parameters", *map(str, arguments)]) == 0
         rows = capsys.readouterr().out.split("\n\n")[0].splitlines()[1:]
-        return {row.split()[0]: row[12:].split("  ")[0] for row in rows}
+        return {row.split()[0]: row[14:].split("  ")[0] for row in rows}
 
     return values
 
 
 @pytest.fixture
 def refusal(capsys, tmp_path, monkeypatch):
-    monkeypatch.setattr(_jobs, "execute", lambda *_: pytest.fail("a kernel would have started"))
+    monkeypatch.setattr(jobs, "execute", lambda *_: pytest.fail("a kernel would have started"))
 
     def message(*arguments):
         assert main(["build", *map(str, arguments), "--out", str(tmp_path / "out")]) == 2
@@ -120,6 +120,7 @@ def test_bad_files_are_refused_by_name(refusal, tmp_path, text, cause):
         ("-p q 0.05 -p eta 50", "eta * q"),
         ("-p erasure 1", "nothing is heard"),
         ("-p ring_width 1e-6", "number of rings"),
+        ("-p threshold_db -3", "threshold_db must be a finite number in [0, 300]"),
         ("-p seed 1 -p seed 2", "seed is given twice"),
         ("-p states 2,4", "needs brackets"),
         ("-f no-such-file.yml", "cannot read no-such-file.yml"),

@@ -4,21 +4,21 @@ import errno
 import signal
 import subprocess
 import sys
-import time
 
 import nbformat
 import psutil
 import pytest
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 
-from fresh.companion import _delivery
+from fresh.companion._builder import delivery
 from tests import builds
 
 ON_OTHER_SOURCES = """
 import pathlib, signal, sys
-from fresh.companion import _build, _cli
+from fresh.companion import _cli
+from fresh.companion._builder import sources
 signal.signal(signal.SIGINT, signal.default_int_handler)  # as at a terminal
-_build.sources = lambda: pathlib.Path("sources").absolute()
+sources.root = lambda: pathlib.Path("sources").absolute()
 sys.exit(_cli.main(["build", "--out", "out"]))
 """
 
@@ -30,7 +30,7 @@ def deliver(tmp_path_factory, tmp_path):
         (result / "html").mkdir()
         for name, text in files.items():
             (result / "html" / name).write_text(text)
-        _delivery.deliver(result, tmp_path / "out")
+        delivery.deliver(result, tmp_path / "out")
         return tmp_path / "out" / "html"
 
     return with_files
@@ -56,14 +56,14 @@ def test_a_file_in_the_way_stops_the_build(deliver, name, why):
 
 def test_a_full_disk_leaves_the_last_output_whole(deliver, monkeypatch):
     html = deliver(a="1", b="1")
-    before, copy = builds.contents(html.parent), _delivery.shutil.copyfile
+    before, copy = builds.contents(html.parent), delivery.shutil.copyfile
 
     def copy_until_full(source, target):
         if source.name == "b":
             raise OSError(errno.ENOSPC, "No space left on device")
         copy(source, target)
 
-    monkeypatch.setattr(_delivery.shutil, "copyfile", copy_until_full)
+    monkeypatch.setattr(delivery.shutil, "copyfile", copy_until_full)
     with pytest.raises(OSError, match="No space"):
         deliver(a="2", b="2")
     assert builds.contents(html.parent) == before
@@ -74,13 +74,6 @@ def test_out_must_be_a_directory(deliver, tmp_path):
     with pytest.raises(ValueError, match="not a directory"):
         deliver(a="1")
     assert (tmp_path / "out").read_text() == "mine"
-
-
-def within_a_minute(condition):
-    deadline = time.monotonic() + 60
-    while not condition() and time.monotonic() < deadline:
-        time.sleep(0.05)
-    return condition()
 
 
 def has_ended(pid):
@@ -117,11 +110,11 @@ def test_a_build_that_does_not_finish(deliver, tmp_path, code, sent, status, mes
     command = [sys.executable, "-c", ON_OTHER_SOURCES]
     process = subprocess.Popen(command, cwd=tmp_path, stderr=subprocess.PIPE, text=True)
     if sent:
-        assert within_a_minute(waiting.exists)
+        assert builds.wait_until(waiting.exists)
         process.send_signal(sent)
     errors = process.communicate(timeout=90)[1]
     assert process.returncode == status
     assert message in errors
     assert "Traceback" not in errors
     assert builds.contents(tmp_path / "out") == before
-    assert within_a_minute(lambda: has_ended(int(pid_file.read_text())))
+    assert builds.wait_until(lambda: has_ended(int(pid_file.read_text())))

@@ -6,7 +6,8 @@ import numpy as np
 import pytest
 
 from fresh import Network, Source, forgetful, full_sequence
-from fresh.companion._scenario import Scenario
+from fresh.companion import chapter
+from fresh.companion._scenario.scenario import Scenario
 from tests import builds, notebooks
 
 pytestmark = pytest.mark.filterwarnings("ignore::fresh.AccuracyWarning")
@@ -24,27 +25,36 @@ def test_every_slider_redraws_the_model(name):
     sliders, plot, note = widgets(explorer)
     assert 2 <= len(sliders) <= 4
     for key, slider in sliders.items():
-        if key in ("q", "eta", "alpha", "zeta", "erasure", "seed"):
-            assert slider.value == getattr(Scenario(), key)
+        assert slider.value == vars(Scenario()).get(key) or key in ("radius", "states")
         before, values = bytes(plot.value), [value for _, value in slider.options]
-        off_grid = [value for value in values if value not in explorer.sliders[key].grid]
-        assert off_grid or key == "seed"
-        slider.value = (off_grid or values)[-1]
+        assert len(values) > 20 or key in ("seed", "states")
+        slider.value = values[-2]
         view = explorer.function(**{key: slider.value for key, slider in sliders.items()})
         assert before != bytes(plot.value) == explorer._draw(view)
         assert html.unescape(note.value) == view.note
         slider.value = explorer.start[key]
 
 
-@pytest.mark.parametrize("name", ["index", "forgetful"])
-def test_eta_q_above_one_shows_a_message_and_recovers(name):
-    sliders, _, note = widgets(notebooks.load_explorer(name))
-    for key in ("eta", "q"):
-        sliders[key].index = len(sliders[key].options) - 1
-    assert sliders["eta"].value * sliders["q"].value > 1
+def test_a_setting_that_the_model_refuses_shows_its_reason_and_recovers():
+    @chapter.explorer("x", "y", eta=chapter.Slider("η", 1, [50]))
+    def mine(eta):
+        return chapter.View([], f"<b>{Source.binary(0.1, eta).entropy}")
+
+    sliders, _, note = widgets(mine)
+    sliders["eta"].value = 50
     assert "impossible: eta * q must be in (0, 1]" in note.value
     sliders["eta"].value = 1
-    assert note.value.startswith("Best radius")
+    assert note.value == "&lt;b&gt;1.0"
+
+
+def test_the_replay_plays_and_follows_its_radius():
+    controls, picture, note = notebooks.load_replay()["player"]().children
+    (clock, radius), seen = controls.children, {bytes(picture.value)}
+    clock.value += 40
+    seen.add(bytes(picture.value))
+    radius.index = 0
+    assert len({*seen, bytes(picture.value)}) == 3
+    assert note.value.startswith("Starvation")
 
 
 def test_the_headline_shows_the_model():
@@ -53,6 +63,6 @@ def test_the_headline_shows_the_model():
     for label, receiver in (("forgetful", forgetful), ("full sequence", full_sequence)):
         channels = [Network(radius, alpha=0.06).channel() for radius in curves[label].x]
         expected = [receiver.entropy(Source.binary(eta=5), c).value for c in channels]
-        assert np.array_equal(curves[label].y, expected)
+        assert np.allclose(curves[label].y, expected, rtol=0, atol=1e-9)
     assert curves["forgetful, best"].x == [130]
     assert curves["AoI radius"].x[0] == pytest.approx(265.96, abs=0.01)

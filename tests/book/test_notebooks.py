@@ -1,0 +1,138 @@
+"""The committed notebooks. nbval compares their outputs; these tests make sure that it can."""
+
+import ast
+import builtins
+import os
+import re
+import symtable
+
+import papermill
+import pytest
+
+from fresh import Network, Source, forgetful
+from fresh.companion._scenario.parameters import PARAMETERS
+from fresh.companion._scenario.scenario import Scenario
+from tests import builds, notebooks
+
+NAMES = [name for name in builds.PAGES if (builds.BOOK / f"{name}.ipynb").exists()]
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_outputs_are_stored_and_small(name):
+    notebook = notebooks.read(name)
+    assert all(cell.execution_count for cell in notebook.cells if cell.cell_type == "code")
+    assert notebooks.marks(notebook, "prose")
+    assert not [output for output in notebooks.outputs(notebook) if output.get("name") == "stderr"]
+    assert (builds.BOOK / f"{name}.ipynb").stat().st_size < 500_000
+
+
+@pytest.mark.parametrize("name", ["index", *builds.CHAPTERS])
+def test_parameters_have_the_shared_names_and_defaults_and_are_all_passed_on(name):
+    notebook, declared = notebooks.read(name), {}
+    (parameters,) = notebooks.tagged(notebook, "parameters")
+    exec(parameters.source, {}, declared)
+    assert declared.items() <= Scenario().values().items()
+    assert papermill.inspect_notebook(builds.BOOK / f"{name}.ipynb").keys() == declared.keys()
+    assert "ch.begin(globals())" in notebooks.tagged(notebook, "setup")[0].source
+    # Running the setup cell again must not find a parameter overwritten by a later cell.
+    code = [
+        cell.source for cell in notebook.cells if cell.cell_type == "code" and cell != parameters
+    ]
+    symbols = symtable.symtable("\n".join(code), name, "exec").get_symbols()
+    assert not {each.get_name() for each in symbols if each.is_assigned()} & PARAMETERS.keys()
+    used = re.findall(r"scenario\.(\w+)", "\n".join(cell.source for cell in notebook.cells))
+    assert set(used) & PARAMETERS.keys() <= declared.keys()
+
+
+@pytest.mark.parametrize("name", builds.CHAPTERS)
+def test_a_chapter_has_an_answer_a_lesson_and_executed_solutions(name):
+    notebook = notebooks.read(name)
+    solutions = notebooks.tagged(notebook, "solution")
+    assert len(notebooks.tagged(notebook, "answer")) == 1
+    assert any("## Design lesson" in cell.source for cell in notebook.cells)
+    assert 2 <= len(solutions) <= 3
+    assert all(cell.outputs and "hide-cell" in cell.metadata.tags for cell in solutions)
+
+
+@pytest.mark.parametrize("name", [*builds.CHAPTERS, "theorem"])
+def test_the_cells_on_show_need_only_each_other_and_the_documented_api(name):
+    notebook = notebooks.read(name)
+    folded = notebooks.tagged(notebook, "hide-input", "hide-cell", "remove-input")
+    code = "\n".join(c.source for c in notebook.cells if c.cell_type == "code" and c not in folded)
+    top = symtable.symtable(code, name, "exec")
+    known = {s.get_name() for s in top.get_symbols() if s.is_assigned() or s.is_imported()}
+    scopes, used = [top], set()
+    for scope in scopes:
+        scopes += scope.get_children()
+        used |= {s.get_name() for s in scope.get_symbols() if s.is_global() and s.is_referenced()}
+    assert used <= known | set(dir(builtins))
+
+    documented = re.findall(r"\w+", (builds.BOOK / "api.md").read_text())
+    for node in ast.walk(ast.parse(code)):
+        if isinstance(node, ast.Attribute):
+            assert not node.attr.startswith("_")
+            if getattr(node.value, "id", "") in ("ch", "scenario"):
+                assert node.attr in documented
+    assert re.search(r"Source\.\w+\(", code)
+    assert re.search(r"(Network|Deployment)\(", code)
+
+
+@pytest.mark.parametrize("name", [name for name in builds.CHAPTERS if name != "deployment"])
+def test_each_formula_gives_what_the_library_gives(name):
+    text = "".join(each.get("text", "") for each in notebooks.outputs(notebooks.read(name)))
+    pairs = re.findall(r"by \(.*\): +(.*)\nlibrary: +(.*)", text)
+    assert pairs
+    assert all(by_hand == library for by_hand, library in pairs)
+
+
+@pytest.mark.parametrize(
+    ("name", "by_hand"),
+    [
+        ("system_model", ["75%", f"{0.25 * 0.99 + 0.75 * 0.6:.4f}", f"{0.75**3:.3f}"]),
+        ("forgetful", [f"{0.5 + 0.4 * 0.99**100:.3f}", "265", "16", "688"]),
+        ("full_sequence", [f"{1 / 82:.4f}", "0.469"]),
+        ("location_awareness", ["39%", f"{5.39 / 9:.3f}", "7.1%", "29.8%"]),
+        ("zeta_optimization", ["0.85"]),
+        ("m_state", [f"{9 / 11:.3f}", "1.585"]),
+        ("capture", ["0.5", f"{1 / 17:.3f}", "1.25"]),
+        ("deployment", ["0.024", "0.851", "0.125"]),
+    ],
+)
+def test_solutions_give_the_answers_of_a_reader(name, by_hand):
+    solutions = notebooks.tagged(notebooks.read(name), "solution")
+    text = " ".join(each.data["text/markdown"] for cell in solutions for each in cell.outputs)
+    assert set(by_hand) <= set(re.findall(r"\*\*([\d.%]+)", text))
+
+
+def test_notation_table_gives_the_real_defaults():
+    rows = re.findall(
+        r"\| `(\w+)` \|.*\| ([\d.]+) \|$", (builds.BOOK / "notation.md").read_text(), re.M
+    )
+    real = vars(Scenario()) | vars(Network())
+    assert len(rows) == 10
+    assert all(real[name] == float(default) for name, default in rows)
+
+
+@pytest.mark.parametrize("page", ["README.md", "book/api.md"])
+def test_python_examples_run(page, capsys):
+    for example in re.findall(r"```python\n(.*?)```", (builds.ROOT / page).read_text(), re.S):
+        exec(example, {})
+    assert "error)" in capsys.readouterr().out
+
+
+def papermill_run(notebook, tmp_path, *options):
+    environment = os.environ | {"PATH": f"{builds.BIN}{os.pathsep}{os.environ['PATH']}"}
+    environment["JUPYTER_DATA_DIR"] = str(tmp_path / "no-user-kernels")
+    builds.run(
+        builds.BIN / "papermill", notebook, "out.ipynb", *options, cwd=tmp_path, env=environment
+    )
+    return str(notebooks.outputs(notebooks.read("out", tmp_path)))
+
+
+def test_plain_papermill(tmp_path):
+    text = papermill_run(
+        builds.BOOK / "forgetful.ipynb", tmp_path, "-p", "alpha", "0.06", "-r", "slots", "1e3"
+    )
+    assert "not the paper's scenario" in text
+    assert f"{forgetful.entropy(Source.binary(), Network(alpha=0.06).channel()):.8f} bit" in text
+    assert [path.name for path in tmp_path.iterdir() if path.is_file()] == ["out.ipynb"]

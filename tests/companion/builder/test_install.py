@@ -1,0 +1,139 @@
+"""Installations into new environments outside the checkout. They need the package index."""
+
+import json
+import os
+import re
+import shutil
+import subprocess
+import sys
+import zipfile
+
+import pytest
+
+from fresh.companion._builder import sources
+from tests import builds
+
+pytestmark = pytest.mark.xdist_group("install")
+
+
+@pytest.fixture(scope="module")
+def repository(tmp_path_factory):
+    """The present sources, committed or not, as a git repository."""
+    copy = builds.copy_of_the_sources(tmp_path_factory.mktemp("repository"))
+    author = [
+        "-c",
+        "user.name=test",
+        "-c",
+        "user.email=test@example.org",
+        "-c",
+        "commit.gpgsign=false",
+    ]
+    for command in (["init"], ["add", "."], [*author, "commit", "-m", "Copy the sources"]):
+        builds.run("git", *command, cwd=copy)
+    return copy
+
+
+@pytest.fixture(scope="module")
+def environment(tmp_path_factory):
+    """One environment, which the tests fill step by step."""
+    place = tmp_path_factory.mktemp("install") / "an {env}"
+    builds.run(sys.executable, "-m", "venv", place)
+    yield place / "bin"
+    shutil.rmtree(place)
+
+
+@pytest.fixture(scope="module")
+def wheel(repository, tmp_path_factory):
+    dist = tmp_path_factory.mktemp("dist")
+    builds.run(sys.executable, "-m", "build", "--outdir", dist, repository)
+    (path,) = dist.glob("*.whl")
+    return path
+
+
+def install(environment, requirement):
+    pins = builds.ROOT / "requirements.txt"
+    builds.run(environment / "pip", "install", "--no-compile", "--constraint", pins, requirement)
+
+
+def build_despite_user_kernels(environment, directory):
+    """Build a chapter while the user's kernels point at a program that only fails."""
+    for name in ("python3", "fresh-build"):
+        kernel = directory / "user" / "kernels" / name
+        kernel.mkdir(parents=True)
+        spec = {"argv": ["false"], "display_name": name, "language": "python"}
+        (kernel / "kernel.json").write_text(json.dumps(spec))
+    user = dict.fromkeys(["JUPYTER_PATH", "JUPYTER_DATA_DIR"], str(directory / "user"))
+    variables = os.environ | user | {"PATH": os.defpath, "JUPYTER_PREFER_ENV_PATH": "0"}
+    builds.run(
+        environment / "fresh",
+        "build",
+        "system_model",
+        "--out",
+        "{out}",
+        cwd=directory,
+        env=variables,
+    )
+    return builds.contents(directory / "{out}")
+
+
+def test_the_wheel_holds_the_table_of_contents_and_no_strays(wheel):
+    names = zipfile.ZipFile(wheel).namelist()
+    needed = [*sources.pages(builds.ROOT).values(), *sources.assets(builds.ROOT)]
+    assert {name.partition("_sources/")[2] for name in names if "_sources/" in name} == {
+        *(path.relative_to(builds.ROOT).as_posix() for path in needed),
+        "_config.yml",
+        "_toc.yml",
+    }
+    assert not [name for name in names if "Untitled" in name]
+
+
+def test_wheel_without_and_with_the_book_extra(wheel, environment, tmp_path):
+    install(environment, wheel)
+    listing = json.loads(builds.run(environment / "pip", "list", "--format=json").stdout)
+    names = {package["name"] for package in listing} - {"pip", "setuptools"}
+    assert names == {"fresh-companion", "numpy", "scipy"}
+    code = "import fresh; print(fresh.Network().nodes)"
+    assert builds.run(environment / "python", "-c", code, cwd=tmp_path).stdout == "2454\n"
+    refused = subprocess.run([environment / "fresh", "build"], cwd=tmp_path, capture_output=True)
+    assert refused.returncode == 2
+    assert b"fresh-companion[book]" in refused.stderr
+
+    install(environment, f"{wheel}[book]")
+    files = build_despite_user_kernels(environment, tmp_path)
+    assert b'id="equivalent_sensor"' in files["html/system_model.html"]
+    refused = subprocess.run([environment / "fresh", "lab"], cwd=tmp_path, capture_output=True)
+    assert (refused.returncode, b"fresh-companion[lab]" in refused.stderr) == (2, True)
+
+    # What `make book` installs is pinned throughout, and holds no development tool.
+    frozen = builds.run(environment / "pip", "freeze", "--exclude", "fresh-companion").stdout
+    pins = [
+        line.partition(" ;")[0]
+        for line in (builds.ROOT / "requirements.txt").read_text().splitlines()
+    ]
+    assert set(frozen.lower().replace("_", "-").split()) <= set(pins)
+    assert not re.search("hmmlearn|pandas|pytest|jupyterlab=", frozen)
+
+
+def test_git_url(repository, environment, tmp_path):
+    builds.run(environment / "pip", "uninstall", "--yes", "fresh-companion")
+    install(environment, f"fresh-companion[book] @ git+file://localhost{repository}")
+    files = build_despite_user_kernels(environment, tmp_path)
+    assert b'id="equivalent_sensor"' in files["html/system_model.html"]
+    assert {"figures/fig01.pdf", "html/_static/explorer.js"} <= files.keys()
+
+
+def test_make_names_a_python_that_is_too_old_and_recovers_from_its_environment(tmp_path):
+    shutil.copy(builds.ROOT / "Makefile", tmp_path)
+    old = tmp_path / ".venv" / "bin" / "python"
+    old.parent.mkdir(parents=True)
+    old.write_text('#!/bin/sh\n[ "$1" = --version ] && echo Python 3.9.18\n')
+    old.chmod(0o755)
+    shutil.copy(old, old.with_name("pip"))
+    command = ["make", "environment"]
+    refused = subprocess.run(
+        [*command, f"PYTHON={old}"], cwd=tmp_path, capture_output=True, text=True
+    )
+    assert refused.returncode
+    assert re.search(r"needs Python 3.11 or later, but .* is: Python 3.9.18", refused.stderr)
+    builds.run(*command, f"PYTHON={sys.executable}", cwd=tmp_path)
+    assert builds.run(old, "-c", "import pip; print('new')").stdout == "new\n"
