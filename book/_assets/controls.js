@@ -34,9 +34,4 @@ const controls = {
     });
     return input;
   },
-
-  onThemeChange(apply) {
-    apply();
-    new MutationObserver(apply).observe(document.documentElement, { attributeFilter: ["data-theme"] });
-  },
 };

@@ -3,9 +3,6 @@
 "use strict";
 (() => {
   const { add, digits } = controls;
-  const DASHES = { "--": [7, 4], "-.": [8, 3, 2, 3], ":": [2, 3] };
-  const MARKERS = { o: "circle", s: "square", "^": "triangle", D: "diamond", v: "inverted_triangle" };
-  const GLYPHS = { o: "●", s: "■", "^": "▲", D: "◆", v: "▼" };
   const SCALES = { linear: (x) => x, log: Math.log, "cube root": Math.cbrt };
 
   function amount(value, label, count = 3) {
@@ -79,60 +76,27 @@
     setTimeout(() => URL.revokeObjectURL(link.href), 10_000);
   }
 
-  function addCurve(plot, legend, label, look) {
-    const source = new Bokeh.ColumnDataSource({ data: { x: [], y: [] } });
-    const common = { x: { field: "x" }, y: { field: "y" }, source, name: label, color: look.color };
-    const entry = add(legend, "li");
-    entry.hidden = label.endsWith(", best");
-    const key = add(entry, "span", "explorer-key");
-    key.style.color = look.color;
-    add(entry, "span", "", label);
-    if (look.linestyle === "none") {
-      key.textContent = GLYPHS[look.marker ?? "o"];
-      plot.scatter({ ...common, marker: MARKERS[look.marker ?? "o"], size: 1.7 * (look.markersize ?? 6) });
-    } else {
-      key.style.borderTop = `2.5px ${look.linestyle === "-" ? "solid" : look.linestyle === ":" ? "dotted" : "dashed"}`;
-      plot.line({ ...common, line_width: 1.3 * (look.linewidth ?? 1.8), line_dash: DASHES[look.linestyle] ?? [] });
-    }
-    return source;
-  }
-
-  function applyTheme(plot, root) {
-    const { color, fontFamily } = getComputedStyle(root);
-    for (const axis of [plot.below[0], plot.left[0]]) {
-      axis.setv({
-        axis_label_text_color: color, axis_label_text_font: fontFamily, axis_label_text_font_style: "normal",
-        axis_label_text_font_size: "14px", major_label_text_color: color, major_label_text_font: fontFamily,
-        major_label_text_font_size: "13px", axis_line_color: color, major_tick_line_color: color,
-        minor_tick_line_color: null,
-      });
-    }
-    for (const grid of plot.center) {
-      if (grid instanceof Bokeh.Grid) grid.setv({ grid_line_color: color, grid_line_alpha: 0.12 });
-    }
-  }
-
   // Reads every curve off at the pointer, or at a finger.
-  function addReadout(stage, root, data, shown) {
+  function addReadout(stage, plot, data) {
     const rule = add(stage, "div", "explorer-rule");
     const box = add(stage, "div", "explorer-readout");
     const hide = () => (rule.hidden = box.hidden = true);
     const read = (event) => {
-      const { x_scale: scale, bbox } = root.plotView.frame;
+      const { curves: shown, frame, scale } = plot;
       const pointer = event.clientX - stage.getBoundingClientRect().left;
       const nearest = (xs, to) => xs.reduce((best, x, k) => (Math.abs(x - to) < Math.abs(xs[best] - to) ? k : best), 0);
-      const curves = Object.entries(shown()).filter(([label, [x]]) => x.length > 2 && data.series[label].linestyle !== "none");
-      if (!curves.length || pointer < bbox.left || pointer > bbox.right) return hide();
+      const curves = Object.entries(shown).filter(([label, [x]]) => x.length > 2 && data.series[label].linestyle !== "none");
+      if (!curves.length || pointer < frame.left || pointer > frame.right) return hide();
       const grid = curves[0][1][0];
-      const at = grid[nearest(grid, scale.invert(pointer))];
+      const at = grid[nearest(grid, scale.fromLeft(pointer))];
       box.replaceChildren();
       add(box, "strong", "", `${data.xLabel.replace(/ \[.*/, "")} ${amount(at, data.xLabel, 4)}`);
       for (const [label, [x, y]] of curves) {
         add(box, "div", "", `${label} ${amount(y[nearest(x, at)], data.yLabel, 4)}`).style.borderColor = data.series[label].color;
       }
       rule.hidden = box.hidden = false;
-      const left = scale.compute(at);
-      Object.assign(rule.style, { left: `${left}px`, top: `${bbox.top}px`, height: `${bbox.height}px` });
+      const left = scale.left(at);
+      Object.assign(rule.style, { left: `${left}px`, top: `${frame.top}px`, height: `${frame.bottom - frame.top}px` });
       box.style.left = `${Math.max(left + box.offsetWidth + 10 < stage.offsetWidth ? left + 10 : left - box.offsetWidth - 10, 0)}px`;
     };
     hide();
@@ -142,13 +106,7 @@
     return hide;
   }
 
-  // The axis moves in steps, so that a gliding curve is seen to move against it.
-  function axisTop(highest) {
-    const decade = 10 ** Math.floor(Math.log10(highest || 1));
-    return decade * [1, 1.5, 2, 3, 5, 10].find((step) => step * decade >= highest * 0.999);
-  }
-
-  async function start(root) {
+  function start(root) {
     const data = controls.data(root);
     const viewer = data.glide ? interpolate(data) : lookUp(data);
     const head = add(root, "div", "explorer-head");
@@ -164,34 +122,19 @@
     note.setAttribute("aria-live", "polite");
     add(root, "figcaption", "", data.caption);
 
-    const plot = Bokeh.Plotting.figure({
-      height: 320, sizing_mode: "stretch_width", toolbar_location: null, context_menu: null, tools: [],
-      x_axis_label: data.xLabel, y_axis_label: data.yLabel, min_border_left: 62, min_border_top: 8,
-      x_range: new Bokeh.Range1d({ start: 0, end: 1 }), y_range: new Bokeh.Range1d({ start: 0, end: 1 }),
-      background_fill_color: null, border_fill_color: null, outline_line_color: null,
-    });
-    const sources = Object.entries(data.series).map(([label, look]) => [label, addCurve(plot, legend, label, look)]);
-    let shown = {};
-    const hideReadout = addReadout(stage, root, data, () => shown);
-    button.addEventListener("click", () => saveCsv(root.id, data, shown));
+    const plot = (root.plot = new Plot(canvas, legend, data)); // on the element, for the tests
+    const hideReadout = addReadout(stage, plot, data);
+    button.addEventListener("click", () => saveCsv(root.id, data, plot.curves));
 
     function redraw() {
       const view = viewer(inputs.map((input) => input.valueAsNumber));
-      shown = view.curves;
-      for (const [label, source] of sources) {
-        const [x, y] = shown[label] ?? [[], []];
-        source.data = { x, y };
-      }
-      const [right, highest] = [0, 1].map((axis) => Math.max(0, ...Object.values(shown).flatMap((curve) => curve[axis])));
-      plot.x_range.setv({ start: 0, end: 1.02 * (right || 1) });
-      plot.y_range.setv({ start: -0.02 * axisTop(highest), end: 1.03 * axisTop(highest) });
+      plot.draw(view.curves);
       note.textContent = view.note;
       hideReadout();
     }
 
     redraw();
-    controls.onThemeChange(() => applyTheme(plot, root));
-    root.plotView = await Bokeh.Plotting.show(plot, canvas); // for the readout, and for the tests
+    new ResizeObserver(redraw).observe(canvas);
   }
 
   document.querySelectorAll("figure.explorer").forEach(start);

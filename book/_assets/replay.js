@@ -157,7 +157,8 @@
     calm.addEventListener("change", () => calm.matches && play(false));
     new IntersectionObserver((entries) => (visible = entries.at(-1).isIntersecting)).observe(stage);
     new ResizeObserver(draw).observe(stage);
-    controls.onThemeChange(draw);
+    new MutationObserver(draw).observe(document.documentElement, { attributeFilter: ["data-theme"] });
+    draw();
     play(!calm.matches);
   }
 

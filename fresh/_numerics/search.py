@@ -126,7 +126,7 @@ def box_minima(
     scale = 300 / max(cost(corner), 1e-12)  # one that suits the search's first step
     options: Any = {"eps": step, "ftol": 1e-13, "gtol": 1e-7, "maxiter": 200}
     return [
-        minimize(  # type: ignore[call-overload]
+        minimize(
             lambda point: scale * cost(point),
             start,
             method="L-BFGS-B",

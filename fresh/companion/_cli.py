@@ -11,7 +11,7 @@ from .. import __version__
 from ._scenario.parameters import PARAMETERS, as_text, collect
 from ._scenario.scenario import Scenario
 
-_BOOK_MODULES = ["papermill", "jupyter_book", "ipykernel", "matplotlib", "bokeh", "yaml", "tqdm"]
+_BOOK_MODULES = ["papermill", "jupyter_book", "ipykernel", "matplotlib", "yaml", "tqdm"]
 _BOOK_MODULES += ["psutil", "sphinx-mathjax-offline"]
 
 

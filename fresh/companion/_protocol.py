@@ -4,4 +4,3 @@ BUILD_VARIABLE = "FRESH_BUILD_DIRECTORY"
 MARK = "fresh"
 WIDGET_VIEW = "application/vnd.jupyter.widget-view+json"
 KERNEL = "fresh-build"
-BOKEH_SCRIPTS = ("bokeh.min.js", "bokeh-api.min.js")

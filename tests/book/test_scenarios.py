@@ -30,7 +30,6 @@ SCENARIOS = {
     | {"q": 0.05, "eta": 2, "states": [3], "seed": 5}
     | {"threshold_db": 3, "exponent": 2, "duty_cycle": 0.02, "target": 0.1},
     "a packet in every slot": {"zeta": 1, "erasure": 0, "q": 1, "states": [2]},
-    "busy and slow": {"zeta": 1e-3, "q": 1e-3, "eta": 0.25, "states": [2, 3]},
     "a few perfect sensors": {
         "zeta": 0.2,
         "erasure": 0,
@@ -83,12 +82,23 @@ def series(out, number, panel, label):
     return builds.read_series(out / "figures" / f"fig{number:02}.csv")[panel, label]
 
 
-@pytest.mark.xdist_group("busy and slow")
-def test_axes_follow_the_scenario(book_for):
-    busy = book_for("busy and slow")
+def test_axes_follow_a_busy_field_and_a_slow_source(tmp_path):
+    busy = builds.build(
+        tmp_path / "out",
+        "forgetful",
+        "m_state",
+        zeta=1e-3,
+        q=1e-6,
+        eta=0.25,
+        states=[2, 3],
+        **QUICK,
+    )
     assert series(busy, 3, "a", "AoI radius")[0][0] == pytest.approx(84.1, abs=0.05)
     assert 2 * 84 < series(busy, 3, "a", "η = 5")[0].max() < 3 * 84
     assert series(busy, 4, "b", "H(X)")[0].min() == 0.25
+    _, bits, error = series(busy, 15, "a", "M = 3")
+    assert bits.min() < 1e-3
+    assert np.all(error <= 0.02 * bits)
 
 
 @pytest.mark.xdist_group("everything changed")

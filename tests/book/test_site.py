@@ -19,9 +19,8 @@ from tests import builds, notebooks, oracles
 
 pytestmark = pytest.mark.filterwarnings("ignore::fresh.AccuracyWarning")
 
-DRAWN = """root => Object.fromEntries(root.plotView.model.renderers
-    .map(({name, data_source: {data}}) => [name, [[...data.x], [...data.y]]])
-    .filter(([, [x]]) => x.length))"""
+DRAWN = """({plot}) => Object.fromEntries(Object.entries(plot.curves)
+    .map(([name, [x, y]]) => [name, [x, y]]).filter(([, [x]]) => x.length))"""
 MOVE = """(root, positions) => Object.fromEntries(
   [...root.querySelectorAll("input")].map((input, k) => {
     input.value = positions[k];
@@ -72,7 +71,7 @@ def visit(browser, built):
         page.on("console", lambda line: line.type == "error" and faults.append(line.text))
         page.goto(f"{base}{name}.html")
         page.evaluate("window.MathJax?.startup?.promise")
-        page.wait_for_function("[...document.querySelectorAll('.explorer')].every(e => e.plotView)")
+        page.wait_for_function("[...document.querySelectorAll('.explorer')].every(e => e.plot)")
         pages.append(page)
         return page
 
@@ -234,12 +233,26 @@ def test_api_reference_is_made_from_the_docstrings(built):
     assert ">Type<" not in page  # a colon in a property's summary is misread as its type
 
 
+def test_a_point_is_painted_where_the_axes_say(visit, on_disk):
+    root = visit(on_disk, "index").locator("figure.explorer")
+    (x,), (y,) = root.evaluate(DRAWN)["forgetful, best"]
+    dot = root.locator(".explorer-plot .curve").nth(3).bounding_box()
+
+    def centre(box, axis):
+        return box[axis] + box["width" if axis == "x" else "height"] / 2
+
+    for axis, value, ticks in (("x", x, ("100", "500")), ("y", y, ("0.2", "0.8"))):
+        places = [centre(root.get_by_text(tick, exact=True).bounding_box(), axis) for tick in ticks]
+        assert centre(dot, axis) == pytest.approx(
+            np.interp(value, list(map(float, ticks)), places), abs=2
+        )
+
+
 def test_hover_shows_the_value(visit, on_disk):
     page = visit(on_disk, "index")
     root = page.locator("figure.explorer")
     x, y = (values[15] for values in root.evaluate(DRAWN)["forgetful"])
-    place = """({plotView: {frame}}, [x, y]) =>
-        ({x: frame.x_scale.compute(x), y: frame.y_scale.compute(y)})"""
+    place = "({plot: {scale}}, [x, y]) => ({x: scale.left(x), y: scale.top(y)})"
     root.locator(".explorer-plot").hover(position=root.evaluate(place, [x, y]))
     expect(page.locator(".explorer-readout")).to_contain_text(f"{x:g} mforgetful {y:.4g} bit")
 

@@ -55,7 +55,7 @@ def test_a_stored_output_directory_is_rebuilt_from_its_own_record(tmp_path):
     after = json.loads((out / "record.json").read_text())
     assert (after["format"], after["chapters"]) == (1, ["system_model"])
     assert after["parameters"].items() >= before["parameters"].items()
-    assert after["versions"].keys() >= before["versions"].keys()
+    assert after["versions"].keys() >= {"python", "fresh-companion", "numpy", "scipy"}
     assert (out / "html" / "mine.txt").read_text() == "mine"
     assert not (out / "html" / "retired.html").exists()
     manifest = json.loads((out / ".fresh-manifest.json").read_text())

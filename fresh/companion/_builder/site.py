@@ -4,7 +4,6 @@ import html
 import re
 import shutil
 from collections.abc import Iterator
-from importlib import metadata
 from pathlib import Path
 from typing import Any
 
@@ -12,7 +11,7 @@ import nbformat
 import yaml
 from nbformat.v4 import new_markdown_cell
 
-from .._protocol import BOKEH_SCRIPTS, MARK
+from .._protocol import MARK
 from .._scenario.parameters import PARAMETERS, as_text
 from .._scenario.scenario import Scenario
 from . import sources
@@ -26,10 +25,6 @@ def prepare(root: Path, work: Path, scenario: Scenario, record: dict[str, Any]) 
         shutil.copyfile(path, site / path.relative_to(root / "book"))
     shutil.copytree(work / "notebooks", site / "notebooks")
     shutil.copytree(work / "figures", site / "figures")
-    bokeh = metadata.distribution("bokeh")
-    for script in BOKEH_SCRIPTS:
-        installed = bokeh.locate_file(f"bokeh/server/static/js/{script}")
-        shutil.copyfile(str(installed), site / "_assets" / script)
     _configure(root, site, scenario)
 
     executed = {

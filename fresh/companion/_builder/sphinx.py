@@ -14,9 +14,7 @@ from typing import Any
 from sphinx.application import Sphinx
 from sphinx.config import Config
 
-from .._protocol import BOKEH_SCRIPTS
-
-_SCRIPTS = {"explorer": (*BOKEH_SCRIPTS, "explorer.js"), "replay": ("replay.js",)}
+_SCRIPTS = {"explorer": ("plot.js", "explorer.js"), "replay": ("replay.js",)}
 
 
 def _execute_if_raw(app: Sphinx, config: Config) -> None:
@@ -40,6 +38,7 @@ def _execute_if_raw(app: Sphinx, config: Config) -> None:
     if target is not None:
         # Delivered like any build, so that neither kind stands in the other's way.
         app.outdir, app.doctreedir = place(work / "html"), place(work / "doctrees")
+        app.outdir.mkdir()
 
         def deliver(_: Sphinx, error: Exception | None) -> None:
             if error is None:
@@ -58,7 +57,7 @@ def _choose_scripts(
         if "thebe" not in f"{script.filename} {script.attributes}".lower()
     ]
     kinds = [kind for kind in _SCRIPTS if f'<figure class="{kind}"' in context.get("body", "")]
-    needed = [script for kind in reversed(kinds) for script in _SCRIPTS[kind]]
+    needed = [script for kind in kinds for script in _SCRIPTS[kind]]
     for order, script in enumerate(["controls.js", *needed] if needed else []):
         app.add_js_file(script, priority=900 + order, loading_method="defer")
 

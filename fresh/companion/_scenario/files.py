@@ -17,7 +17,7 @@ from .scenario import Scenario
 
 _RECORD_FORMAT = 1
 _RECORD_KEYS = {"format", "parameters", "chapters", "versions"}
-_RECORDED_PACKAGES = ("numpy", "scipy", "matplotlib", "bokeh", "papermill", "jupyter-book")
+_RECORDED_PACKAGES = ("numpy", "scipy", "matplotlib", "papermill", "jupyter-book")
 _MAX_BYTES = 2**16
 
 

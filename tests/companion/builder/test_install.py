@@ -35,7 +35,7 @@ def repository(tmp_path_factory):
 
 @pytest.fixture(scope="module")
 def environment(tmp_path_factory):
-    """One environment, which the tests fill step by step."""
+    """One environment, shared by the tests."""
     place = tmp_path_factory.mktemp("install") / "an {env}"
     builds.run(sys.executable, "-m", "venv", place)
     yield place / "bin"
@@ -101,6 +101,7 @@ def test_wheel_without_and_with_the_book_extra(wheel, environment, tmp_path):
     install(environment, f"{wheel}[book]")
     files = build_despite_user_kernels(environment, tmp_path)
     assert b'id="equivalent_sensor"' in files["html/system_model.html"]
+    assert {"figures/fig01.pdf", "html/_static/explorer.js"} <= files.keys()
     refused = subprocess.run([environment / "fresh", "lab"], cwd=tmp_path, capture_output=True)
     assert (refused.returncode, b"fresh-companion[lab]" in refused.stderr) == (2, True)
 
@@ -114,12 +115,14 @@ def test_wheel_without_and_with_the_book_extra(wheel, environment, tmp_path):
     assert not re.search("hmmlearn|pandas|pytest|jupyterlab=", frozen)
 
 
-def test_git_url(repository, environment, tmp_path):
-    builds.run(environment / "pip", "uninstall", "--yes", "fresh-companion")
-    install(environment, f"fresh-companion[book] @ git+file://localhost{repository}")
-    files = build_despite_user_kernels(environment, tmp_path)
-    assert b'id="equivalent_sensor"' in files["html/system_model.html"]
-    assert {"figures/fig01.pdf", "html/_static/explorer.js"} <= files.keys()
+def test_a_git_url_installs_the_same_files(repository, wheel, environment, tmp_path):
+    url = f"fresh-companion @ git+file://localhost{repository}"
+    builds.run(
+        environment / "pip", "install", "--no-compile", "--no-deps", "--target", tmp_path, url
+    )
+    archive = zipfile.ZipFile(wheel)
+    names = [name for name in archive.namelist() if name.startswith("fresh/")]
+    assert builds.contents(tmp_path / "fresh") == {name[6:]: archive.read(name) for name in names}
 
 
 def test_make_names_a_python_that_is_too_old_and_recovers_from_its_environment(tmp_path):

@@ -55,7 +55,7 @@ def test_sliders_are_live_and_a_saved_notebook_keeps_its_picture(browser, addres
     page.goto(f"{address}/lab/tree/system_model.ipynb?token=secret")
     expect(page.locator("#jp-main-statusbar")).to_contain_text("Idle", timeout=90_000)
     page.get_by_role("menuitem", name="Run", exact=True).click()
-    page.get_by_role("menuitem", name="Run All Cells", exact=True).click()
+    page.get_by_text("Run All Cells", exact=True).click()
     note = page.locator(".widget-html-content")
     expect(note).to_contain_text("at 270 m", timeout=90_000)
     page.locator(".noUi-handle").first.press("End")
