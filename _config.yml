@@ -22,7 +22,6 @@ sphinx:
     myst_heading_anchors: 3
     nb_ipywidgets_js: {}
     nb_merge_streams: true
-    nb_render_markdown_format: myst
     autodoc_member_order: bysource
     autodoc_typehints: none
     napoleon_use_ivar: true

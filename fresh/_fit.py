@@ -51,7 +51,8 @@ def fit(slots: ArrayLike, readings: ArrayLike, distances: ArrayLike) -> Fit:
     likelihood, and hold if the readings' errors are independent and the same in both states.
 
     Args:
-        slots: The slot of each packet, a whole number. Packets may share a slot.
+        slots: The slot of each packet, a whole number. Packets of different sensors may share
+            a slot, but no packet may be listed twice.
         readings: 0 or 1. A packet whose reading is missing, or -1, is left out.
         distances: Metres from the sender to the place. At 0 a reading is taken to be right.
 
@@ -60,9 +61,11 @@ def fit(slots: ArrayLike, readings: ArrayLike, distances: ArrayLike) -> Fit:
 
     Warns:
         AccuracyWarning: The log cannot tell the parameters apart; the intervals are then wide.
+            Or it seems to list packets twice.
     """
     when, what, where = sequences.packet_log(slots, readings, distances)
     _require_informative(when, what, where)
+    _warn_of_copies(when, what, where)
     likelihood = LogLikelihood(when, what, where)
 
     def at(logs: Floats, memory: bool = True) -> float:
@@ -111,12 +114,29 @@ def _warn(what: str) -> None:
     warnings.warn(f"this log cannot tell {what}", AccuracyWarning, stacklevel=3)
 
 
+def _warn_of_copies(slots: Integers, readings: Integers, distances: Floats) -> None:
+    """Two sensors at one distance would sometimes disagree; two copies of a packet never do."""
+    together = slots[1:] == slots[:-1]
+    copies = int(
+        np.sum(together & (readings[1:] == readings[:-1]) & (distances[1:] == distances[:-1]))
+    )
+    if copies < _FEWEST_PACKETS or 2 * copies <= together.sum():
+        return
+    senders = np.column_stack([slots, distances.view(np.int64)])
+    if len(np.unique(senders, axis=0)) == len(slots) - copies:
+        message = (
+            f"{copies} rows of this log repeat another exactly; if they are copies of one packet, "
+            "drop them, or the readings will seem more reliable than they are"
+        )
+        warnings.warn(message, AccuracyWarning, stacklevel=3)
+
+
 def _require_informative(slots: Integers, readings: Integers, distances: Floats) -> None:
     cannot = "this log cannot tell q, eta and alpha apart"
     if len(slots) < _FEWEST_PACKETS:
         raise ValueError(f"{cannot}: it has only {len(slots)} packets with a reading")
     if readings.min() == readings.max():
-        raise ValueError(f"{cannot}: every reading is {readings[0]}")
+        raise ValueError(f"{cannot}: every reading is {readings[0]}, if -1 counts as missing")
     if slots[0] == slots[-1]:
         raise ValueError(f"{cannot}: all its packets share one slot")
     certain = distances == 0

@@ -94,8 +94,14 @@ class Policies:
         def choose(subsets: Sequence[Any]) -> int:
             return self._best(self.caps * on for on in subsets)
 
-        thorough = not self._objective.rough
-        return self.caps * search.best_subset(choose, ranked, len(self.caps), thorough)
+        def costs(subsets: Sequence[Any]) -> Floats:
+            channels = (each for on in subsets for each in self.channels(self.caps * on))
+            return np.asarray(
+                self._objective.each(channels).value.reshape(-1, self._places).sum(axis=1)
+            )
+
+        cheap = None if self._objective.rough else costs
+        return self.caps * search.best_subset(choose, ranked, len(self.caps), cheap)
 
     def best_in_box(self, starts: int) -> Floats:
         """Any rates up to the caps."""

@@ -21,6 +21,8 @@ _FIELDS = {
     Network: ("radius", "ring_width", "density", "zeta", "erasure", "alpha"),
     Deployment: ("zeta", "erasure", "alpha"),
 }
+_ADVICE = dict.fromkeys(("q", "eta", "states"), "; pass a sequence of sources")
+_ADVICE |= dict.fromkeys(("threshold_db", "exponent"), "; sweep once for each Capture")
 _ENTRIES_AT_ONCE = 2**16
 
 
@@ -62,7 +64,8 @@ def sweep(
         seed: Seeds the sampling. All points share it, so curves come out smooth.
         place: Which place of a deployment to watch.
         axes: Values for any numeric field of ``network``. Each sequence adds an axis, in the
-            order given; a single number adds none.
+            order given; a single number adds none. A value replaces the field whole, so a
+            swept ``zeta`` also switches on the rings or sensors that were off.
     """
     several = isinstance(source, Iterable) and not isinstance(source, str)
     sources: list[Any] = list(source) if several else [source]  # type: ignore[arg-type]
@@ -103,7 +106,7 @@ def _checked(
 ) -> dict[str, Floats]:
     known = _FIELDS[Network if isinstance(network, Network) else Deployment]
     for name in axes.keys() - known:
-        advice = "; pass a sequence of sources" if name in ("q", "eta", "states") else ""
+        advice = _ADVICE.get(name, "")
         raise TypeError(f"sweep takes {', '.join(known)}, and not {scalars.shown(name)}{advice}")
     # A range is measured before it is spelt out.
     held = {

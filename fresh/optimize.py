@@ -105,7 +105,8 @@ def access(
     For a :class:`~fresh.Deployment` each sensor is on, at its cap, or off, and the sum over the
     places is minimised. Each place gets its most reliable sensors. Up to 10 sensors, all subsets
     are tried instead, and up to 400, single sensors are then switched while that helps; neither
-    is done for the full-sequence MAP error or for a sampled mean.
+    is done for the full-sequence MAP error or for a sampled mean, which can take a minute for
+    several places.
 
     Warns:
         ConditionWarning: For a network, if :func:`condition_holds` is false.
@@ -193,6 +194,12 @@ def least_zeta(
     # Without capture, no common rate beats a load of 1.
     best = 1 / max(float(np.sum(policies.arrivals * on)), 1)
     precision = 3e-3 if objective.sampled else 1e-4 if objective.rough else 1e-10
+    for place, (success, _) in enumerate(policies.channels(best * on)):
+        if success == 0:
+            raise ValueError(
+                f"no zeta meets a target of {target:g}: no sensor that watches place {place} can "
+                f"be heard, so the least {measure} that can be had is {objective.unheard:.6g}"
+            )
     if worst(best) > target and (network.capture or isinstance(network, Deployment)):
         best = min(best, search.lowest_on_log_scale(worst, best / 4, precision), key=worst)
     if worst(best) > target:

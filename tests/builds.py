@@ -16,6 +16,7 @@ BOOK = ROOT / "book"
 STORED_FIGURES = ROOT / "tests" / "data" / "figures"
 BIN = Path(sys.executable).parent
 CHROMIUM = shutil.which(os.environ.get("FRESH_CHROMIUM", "chromium"))
+CHROMIUM_FLAGS = ["--disable-gpu", "--disable-quic"]
 
 CHAPTERS = ["system_model", "forgetful", "full_sequence"]
 CHAPTERS += ["location_awareness", "zeta_optimization", "m_state", "capture", "deployment"]

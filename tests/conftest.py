@@ -45,4 +45,6 @@ def browser():
         stop = pytest.fail if os.environ.get("FRESH_REQUIRE_BROWSER") else pytest.skip
         stop("no browser: run `apt-get install chromium`, or set FRESH_CHROMIUM to Chrome's path")
     with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=builds.CHROMIUM, args=["--disable-quic"])
+        yield playwright.chromium.launch(
+            executable_path=builds.CHROMIUM, args=builds.CHROMIUM_FLAGS
+        )

@@ -175,7 +175,7 @@ def wholes(name: str, value: Any, high: int, *, booleans: bool = False) -> Integ
 
 def aligned(value: Any, reference: Any) -> Any:
     """A pandas object in the row order of another, if both have the same labels."""
-    if not all(hasattr(each, "reindex") for each in (value, reference)):
+    if not all(hasattr(each, "iloc") for each in (value, reference)):
         return value
     mine, theirs = value.index, reference.index
     if mine.equals(theirs) or not (mine.is_unique and theirs.is_unique) or set(mine) != set(theirs):

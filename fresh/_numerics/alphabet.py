@@ -24,8 +24,9 @@ def log_ratios(emission: Floats) -> Floats:
 
 def stacked(emissions: Sequence[Floats] | Floats, condense: bool) -> Floats:
     """A (channels, states, symbols) array, padded with symbols that never occur."""
-    if isinstance(emissions, np.ndarray) and (not condense or emissions.shape[2] <= 2 * _POINTS):
-        return emissions
+    widths = {emission.shape[1] for emission in emissions}
+    if len(widths) == 1 and (not condense or max(widths) <= 2 * _POINTS):
+        return np.asarray(emissions)
     matrices = [condensed(emission) if condense else emission for emission in emissions]
     stack = np.zeros((len(matrices), len(matrices[0]), max(each.shape[1] for each in matrices)))
     for target, matrix in zip(stack, matrices, strict=True):

@@ -15,12 +15,14 @@ from scipy.optimize import brentq, minimize, minimize_scalar
 from . import Flags, Floats, Integers
 
 Choose = Callable[[Sequence[Any]], int]
+Costs = Callable[[Sequence[Any]], Floats]
 
 _EXHAUSTIVE = 128
 _MAX_CORNERS = 256
 _ALL_SUBSETS = 10  # members
 _FLIPS = 400  # members
 _SWAPS = 40  # members
+_ROUNDS = 15
 
 
 def best_whole(choose: Choose, low: int, high: int, exhaustive: int = _EXHAUSTIVE) -> int:
@@ -51,11 +53,13 @@ def best_fraction(
     return min(candidates, key=cost)
 
 
-def best_subset(choose: Choose, ranked: Sequence[Integers], size: int, thorough: bool) -> Flags:
+def best_subset(
+    choose: Choose, ranked: Sequence[Integers], size: int, costs: Costs | None
+) -> Flags:
     """Which of `size` members to switch on. Each group in `ranked` lists its members, best first.
 
-    Every group gets a threshold in turn until none moves. If `thorough`, a few members are tried
-    in all subsets, and a moderate number are then flipped and swapped while that helps.
+    Every group gets a threshold in turn until none moves. With cheap `costs`, a few members are
+    tried in all subsets, and a moderate number are then flipped and swapped while that helps.
     """
     members = np.concatenate(ranked)
 
@@ -64,7 +68,7 @@ def best_subset(choose: Choose, ranked: Sequence[Integers], size: int, thorough:
         on[np.concatenate(list(chosen))] = True
         return on
 
-    if thorough and len(members) <= _ALL_SUBSETS:
+    if costs and len(members) <= _ALL_SUBSETS:
         patterns = itertools.product([False, True], repeat=len(members))
         subsets = [only([members[list(pattern)]]) for pattern in patterns]
         return subsets[choose(subsets)]
@@ -72,32 +76,42 @@ def best_subset(choose: Choose, ranked: Sequence[Integers], size: int, thorough:
     def with_counts(counts: Iterable[int]) -> Flags:
         return only(group[:count] for group, count in zip(ranked, counts, strict=True))
 
-    def best_of(counts: Callable[[int], list[int]], most: int) -> list[int]:
-        found = best_whole(lambda ns: choose([with_counts(counts(n)) for n in ns]), 0, most, 40)
-        return counts(found)
+    def best_of(options: Iterable[list[int]]) -> int:
+        return choose([with_counts(option) for option in options])
 
-    counts = best_of(lambda n: [n] * len(ranked), max(map(len, ranked)))
+    common = best_whole(
+        lambda ns: best_of([n] * len(ranked) for n in ns), 0, max(map(len, ranked)), 40
+    )
+    counts = [min(common, len(group)) for group in ranked]
     seen: list[list[int]] = []
-    while len(ranked) > 1 and counts not in seen and len(seen) < 10:
+    while len(ranked) > 1 and counts not in seen and len(seen) < _ROUNDS:
         seen.append(counts)
         for k, group in enumerate(ranked):
-            counts = best_of(lambda n, c=counts, k=k: [*c[:k], n, *c[k + 1 :]], len(group))  # type: ignore[misc]
+            leaps = 2 ** np.arange(len(group).bit_length() + 1)
+            near = dict.fromkeys(
+                np.clip(counts[k] + np.r_[0, leaps, -leaps], 0, len(group)).tolist()
+            )
+            options = [[*counts[:k], n, *counts[k + 1 :]] for n in near]
+            counts = options[best_of(options)]
     on = with_counts(counts)
-    return _polished(choose, on, members) if thorough and len(members) <= _FLIPS else on
+    return _polished(choose, costs, on, members) if costs and len(members) <= _FLIPS else on
 
 
-def _polished(choose: Choose, on: Flags, members: Integers) -> Flags:
-    moves: list[list[int]] = [[], *([member] for member in members.tolist())]
+def _polished(choose: Choose, costs: Costs, on: Flags, members: Integers) -> Flags:
+    """Each round tries every move, and then makes the best few at once."""
+    moves: list[list[int]] = [[member] for member in members.tolist()]
     if len(members) <= _SWAPS:
         moves += map(list, itertools.combinations(members.tolist(), 2))
-    for _ in members:
-        neighbours = np.tile(on, (len(moves), 1))
-        for neighbour, move in zip(neighbours, moves, strict=True):
-            neighbour[move] ^= True
-        best = choose(list(neighbours))
-        if best == 0:
+    flips = np.zeros((len(moves), len(on)), dtype=np.bool_)
+    for flip, move in zip(flips, moves, strict=True):
+        flip[move] = True
+    for _ in range(_ROUNDS):
+        now, *after = costs([on, *(on ^ flips)])
+        gains = flips[np.argsort(after)[: np.sum(np.less(after, now - 1e-9 * now))]]
+        options = [on, *(on ^ np.logical_or.accumulate(gains))]
+        if (best := choose(options)) == 0:
             break
-        on = neighbours[best]
+        on = options[best]
     return on
 
 

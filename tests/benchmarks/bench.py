@@ -264,7 +264,9 @@ def explorers(out):
         return
     times = []
     with sync_playwright() as playwright:
-        page = playwright.chromium.launch(executable_path=builds.CHROMIUM).new_page()
+        page = playwright.chromium.launch(
+            executable_path=builds.CHROMIUM, args=builds.CHROMIUM_FLAGS
+        ).new_page()
         for name in ["index", *builds.CHAPTERS]:
             page.goto((out / "html" / f"{name}.html").as_uri())
             root = page.locator("figure.explorer")

@@ -103,24 +103,26 @@ def test_page_is_self_contained_and_fits(request, visit, built, name, place, wid
     for image in page.locator("figure img").all():
         assert len(image.get_attribute("alt")) > 30
         assert image.evaluate("image => image.naturalWidth") > 0
+    if place == "on_disk" and name in builds.PAGES:
+        check_links(page)
 
 
-@pytest.mark.parametrize("name", builds.PAGES)
-def test_links_lead_to_files_and_anchors_that_exist(visit, on_disk, name):
-    links = visit(on_disk, name).eval_on_selector_all(
-        "article a[href]", "all => all.map(a => a.href)"
-    )
+def check_links(page):
+    """They lead to files and anchors that exist."""
+    links = page.eval_on_selector_all("article a[href]", "all => all.map(a => a.href)")
     for url, anchor in (urldefrag(link) for link in set(links) if not link.startswith("https://")):
         with open(url2pathname(urlparse(url).path), "rb") as target:
             assert not anchor or f'id="{anchor}"'.encode() in target.read(), anchor
 
 
 @pytest.mark.parametrize("name", builds.CHAPTERS)
-def test_a_chapter_offers_its_executed_notebook(visit, on_disk, built, name):
-    link = visit(on_disk, name).get_by_role("link", name="as a notebook").get_attribute("href")
-    assert (built / "html" / link).read_bytes() == (
-        built / "notebooks" / f"{name}.ipynb"
-    ).read_bytes()
+def test_a_chapter_offers_its_executed_notebook_and_folds_its_solutions(built, name):
+    page = (built / "html" / f"{name}.html").read_text()
+    (link,) = re.findall(r'href="(_downloads/[^"]*\.ipynb)"', page)
+    executed = built / "notebooks" / f"{name}.ipynb"
+    assert (built / "html" / link).read_bytes() == executed.read_bytes()
+    solutions = notebooks.tagged(notebooks.read(name), "solution")
+    assert page.count('<details class="sd-') == len(solutions)
 
 
 def settings(explorer, count=25):
@@ -159,18 +161,17 @@ def test_every_setting_draws_what_fresh_computes(visit, on_disk, name):
             )
             if not label.endswith(", best"):  # a flat minimum may move a ring
                 assert_allclose(drawn[label][0], x, rtol=1e-4)
+    check_keyboard_and_csv(root.page, name)
 
 
-@pytest.mark.parametrize("name", ["index", *builds.CHAPTERS])
-def test_the_keyboard_repaints_and_the_button_saves_what_is_on_show(visit, on_disk, name):
-    page = visit(on_disk, name)
-    root, pictures = page.locator("figure.explorer"), set()
+def check_keyboard_and_csv(page, name):
+    root = page.locator("figure.explorer")
     for control in root.locator("input").all():
+        painted = set()
         for key in ("Home", "End"):
             control.press(key)
-            page.evaluate("new Promise(r => requestAnimationFrame(() => requestAnimationFrame(r)))")
-            pictures.add(root.locator(".explorer-plot").screenshot())
-    assert len(pictures) == 2 * root.locator("input").count()
+            painted.add(root.locator(".explorer-plot").inner_html())
+        assert len(painted) == 2
     with page.expect_download() as download:
         root.get_by_role("button", name="CSV").press("Enter")
     saved, drawn = builds.read_series(download.value.path()), root.evaluate(DRAWN)
@@ -213,7 +214,7 @@ def test_the_replay_shows_runs_of_the_model(visit, on_disk):
         assert abs(arrivals.mean() - network.load) < 4 * np.sqrt(network.load / len(arrivals))
         root.locator("input").fill(str(position))
         regimes.append(root.locator(".explorer-note").text_content().split(".")[0])
-        pictures.add(root.locator(".replay-stage").screenshot())
+        pictures.add(root.locator(".replay-disc").evaluate("canvas => canvas.toDataURL()"))
     assert list(dict.fromkeys(regimes)) == ["Starvation", "Doubt", "Collisions"]
     assert len(pictures) == len(runs)
 

@@ -68,6 +68,9 @@ def test_a_place_that_no_sensor_watches_keeps_its_prior():
     field = Deployment([[1, 5], [2, 5]], 0.3)
     assert full_sequence.entropy(SOURCE, field.channel(place=1)) == 1
     assert optimize.access(SOURCE, field, forgetful) == replace(field, zeta=[0.3, 0.3])
+    assert refused(
+        "watches place 1 can be heard", optimize.least_zeta, SOURCE, field, forgetful, 0.5
+    )
     assert (simulation.run(SOURCE, field, 50, place=1).outputs == -1).all()
 
 

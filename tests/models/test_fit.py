@@ -56,6 +56,20 @@ def test_a_log_as_people_hold_it():
         assert fit(shifted, readings, distances) == expected
 
 
+def test_an_index_is_a_column():
+    slots, readings, distances = log()
+    frame = pd.DataFrame({"reading": readings, "metres": distances}, index=slots)
+    assert fit(frame.index, frame.reading, frame.metres) == fit(slots, readings, distances)
+
+
+def test_copies_of_packets_get_a_warning_and_neighbours_at_one_distance_do_not():
+    slots, readings, distances = log()
+    rows = np.r_[: len(slots), : len(slots) : 5]
+    with pytest.warns(AccuracyWarning, match=f"{len(rows) - len(slots)} rows of this log repeat"):
+        fit(slots[rows], readings[rows], distances[rows])
+    assert fit(slots // 7, readings, np.full(len(slots), 150)).alpha == pytest.approx(0.04, rel=0.2)
+
+
 def test_a_very_slow_source_and_a_very_long_silence():
     slots, readings, distances = log()
     usual = fit(slots, readings, distances)

@@ -113,13 +113,19 @@ def _page(cells: list[Any], work: Path, file: str) -> list[Any]:
     answer: list[Any] = []
     for cell in cells:
         tags = cell.metadata.get("tags", [])
-        outputs = [] if "solution" in tags else cell.get("outputs", [])  # those stay folded
+        outputs = cell.get("outputs", [])
         texts = [_markdown(output, work) for output in outputs if _mark(output)]
         made = [new_markdown_cell(text) for text in texts if text]
         if outputs:
             cell.outputs = [output for output in outputs if not _mark(output)]
         if "answer" in tags:
             answer = [new_markdown_cell(f":::{{div}} answer\n{each.source}\n:::") for each in made]
+        elif "solution" in tags:
+            code = cell.source.partition("ch.say(")[0].strip()  # the words need not be read twice
+            parts = [*filter(None, texts), f"```python\n{code}\n```"]
+            page.append(
+                new_markdown_cell(":::{dropdown} Solution\n" + "\n\n".join(parts) + "\n:::")
+            )
         else:
             page += made if "remove-input" in tags and not cell.outputs else [cell, *made]
     link = f"{{download}}`Download this page as a notebook <notebooks/{file}>`"

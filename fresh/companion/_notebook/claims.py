@@ -57,8 +57,9 @@ class Ledger:
         if not results:
             raise ValueError(f"claim {key!r} has no cases")
         verdict = "reproduced" if all(results) else "partly" if any(results) else "differs"
-        count = f" ({sum(results)} of {len(results)} cases)" if len(results) > 1 else ""
-        self._enter(key, claim, place, found + count, verdict)
+        if len(results) > 1:
+            found += f". The claim holds in {sum(results)} of {len(results)} cases"
+        self._enter(key, claim, place, found, verdict)
 
     def theorem(self, key: str, claim: str, place: str, refuted: bool, found: str) -> None:
         self._enter(key, claim, place, found, "fails as stated" if refuted else "reproduced")

@@ -14,6 +14,7 @@ from ..._numerics import Floats
 _LEGEND_WIDTH, _HANDLE_WIDTH = 64, 7  # in characters
 _FONT, _CHARACTER = 10.5, 0.58  # points, and a character's width in font sizes
 _CLEARANCE = 3.0  # points
+_BESIDE, _FURTHER = (0.5, 3.0), (9.0, 16.0, 26.0)  # points from a curve to its label
 
 
 def points_of(line: Line2D) -> Floats:
@@ -41,7 +42,7 @@ def label_series(figure: Figure) -> None:
 
 
 def _label_in_place(figure: Figure, axes: Axes, handles: list[Any]) -> list[Any]:
-    """Label the curves that have a clear spot, if most do, and return those."""
+    """Label every curve and return those, or label none if one has no clear spot."""
     curves = [h for h in handles if isinstance(h, Line2D) and h.get_linestyle() != "None"]
     if not curves or axes.get_aspect() != "auto":
         return []
@@ -55,17 +56,23 @@ def _label_in_place(figure: Figure, axes: Axes, handles: list[Any]) -> list[Any]
     for curve in sorted(curves, key=lambda each: -len(str(each.get_label()))):
         half = np.array([_CHARACTER * len(str(curve.get_label())), 1]) * _FONT / 2
         others = np.vstack([*taken, *(points for line, points in ink.items() if line is not curve)])
-        centre = _clear_spot(ink[curve], others, half, size) if curve in ink else None
-        if centre is not None:
-            taken.append(centre + half * np.mgrid[-1:1:25j, -1:1:3j].reshape(2, -1).T)
-            spots.append((curve, centre / size))
-    if 2 * len(spots) <= len(curves):
-        return []
-    for curve, (x, y) in spots:
+        tries = (_clear_spot(ink[curve], others, half, size, gaps) for gaps in (_BESIDE, _FURTHER))
+        spot = next(filter(None, tries), None) if curve in ink else None
+        if spot is None:
+            return []
+        centre, anchor, led = spot
+        taken.append(centre + half * np.mgrid[-1:1:25j, -1:1:3j].reshape(2, -1).T)
+        taken += [np.linspace(centre, anchor, 20)] * led
+        spots.append((curve, centre / size, anchor / size, led))
+    for curve, centre, anchor, led in spots:
         shade = tuple(0.82 * np.array(to_rgb(curve.get_color())))
+        leader = {"arrowstyle": "-", "color": shade, "linewidth": 0.7, "shrinkA": 0, "shrinkB": 0}
         style: dict[str, Any] = {"ha": "center", "va": "center", "size": _FONT, "color": shade}
-        axes.text(x, y, str(curve.get_label()), transform=axes.transAxes, in_layout=False, **style)
-    return [curve for curve, _ in spots]
+        style |= {"xycoords": "axes fraction", "arrowprops": leader if led else None}
+        axes.annotate(
+            str(curve.get_label()), tuple(anchor), tuple(centre), in_layout=False, **style
+        )
+    return curves
 
 
 def _traced(line: Line2D, size: Floats) -> Floats:
@@ -80,11 +87,13 @@ def _traced(line: Line2D, size: Floats) -> Floats:
     return np.column_stack([np.interp(steps, along, coordinate) for coordinate in points.T])
 
 
-def _clear_spot(own: Floats, others: Floats, half: Floats, size: Floats) -> Floats | None:
-    """The centre of a box that touches its own curve and is as far as can be from the rest."""
+def _clear_spot(
+    own: Floats, others: Floats, half: Floats, size: Floats, gaps: tuple[float, ...]
+) -> tuple[Floats, Floats, bool] | None:
+    """A box near its own curve and far from the rest: centre, anchor, and if it needs a line."""
     sides = np.array([(0, 1), (0, -1), (1, 0), (-1, 0), (1, 1), (-1, 1), (1, -1), (-1, -1)])
     reach = half + _CLEARANCE
-    offsets = np.vstack([sides * (reach + gap) for gap in (0.5, 3)])
+    offsets = np.vstack([sides * (reach + gap) for gap in gaps])
     anchors = own[:: max(len(own) // 70, 1)].repeat(len(offsets), axis=0)
     centres = anchors + np.tile(offsets, (len(anchors) // len(offsets), 1))
 
@@ -101,7 +110,10 @@ def _clear_spot(own: Floats, others: Floats, half: Floats, size: Floats) -> Floa
     beside = np.hypot(*((centres - anchors) / reach).T) > 1.35  # at a corner of the box
     merit = np.minimum(room(others), 4) + np.minimum(apart, 30) / 15 - 0.7 * beside
     merit -= np.abs(centres / size - 0.5).sum(axis=1) / 3
-    return np.asarray(centres[np.where(free, merit, -np.inf).argmax()])
+    if led := gaps == _FURTHER:
+        merit = np.minimum(apart, 12) - np.hypot(*(centres - anchors).T) / 6
+    best = np.where(free, merit, -np.inf).argmax()
+    return centres[best], anchors[best], led
 
 
 def _legend_above(axes: Axes, handles: list[Any], labels: list[str]) -> None:
