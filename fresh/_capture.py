@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import expit, log_expit
+from scipy.special import expit, log_expit, xlog1py
 
 from ._input import scalars
 from ._numerics import Floats, interference
@@ -51,22 +51,22 @@ def _log_powers(capture: Capture, ranges: Floats) -> tuple[Floats, float]:
 def chance_to_lose(capture: Capture, ranges: Floats, arrival: Floats) -> Floats:
     """Σ_j z_j θP_j / (P_i + θP_j): the chance that one rival, from a random ring, beats i."""
     levels, margin = _log_powers(capture, ranges)
-    lost = interference.at_each(lambda own: expit(levels + margin - own), arrival, levels)
+    lost = interference.at_each(lambda own, j: expit(levels[j] + margin - own), arrival, levels)
     return np.clip(lost, 0, 1)
 
 
 def log_survival(capture: Capture, ranges: Floats, arrival: Floats, counts: Floats) -> Floats:
     """log Π_{j≠i} (1 - z_j θP_j / (P_i + θP_j)), with `counts[j]` sensors at each range."""
     levels, margin = _log_powers(capture, ranges)
-    busy = (arrival > 0.5).nonzero()[0]
 
-    def log_factors(lead: Floats) -> Floats:
-        factors = np.log1p(-np.minimum(arrival, 0.5) * expit(lead))
-        with np.errstate(divide="ignore"):  # this form keeps its digits as z nears 1
-            silent = np.log1p(-arrival[busy])
-        ahead = lead[..., busy]
-        factors[..., busy] = np.logaddexp(silent + log_expit(ahead), log_expit(-ahead))
+    def log_factors(lead: Floats, heard: Floats) -> Floats:
+        factors = np.log1p(-np.minimum(heard, 0.5) * expit(lead))
+        if len(busy := (heard > 0.5).nonzero()[0]):  # this form keeps its digits as z nears 1
+            silent, ahead = xlog1py(1, -heard[busy]), lead[..., busy]
+            factors[..., busy] = np.logaddexp(silent + log_expit(ahead), log_expit(-ahead))
         return factors
 
-    everyone = interference.at_each(lambda own: log_factors(levels + margin - own), counts, levels)
-    return np.minimum(everyone - log_factors(np.full(len(levels), margin)), 0)
+    everyone = interference.at_each(
+        lambda own, j: log_factors(levels[j] + margin - own, arrival[j]), counts, levels
+    )
+    return np.minimum(everyone - log_factors(np.full(len(levels), margin), arrival), 0)

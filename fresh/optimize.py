@@ -209,6 +209,6 @@ def least_zeta(
         )
     least = search.least_sufficient(lambda zeta: worst(zeta) - target, best, precision)
     found = means_at(least)
-    place = found.value.argmax()
+    place = int(found.value.argmax())
     warn_if_missed(f"the {measure} at the least zeta", found.error[place], found.allowed[place])
     return replace(network, zeta=least * on)

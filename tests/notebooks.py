@@ -1,6 +1,8 @@
 """Read the book's notebooks, and load their explorers without a kernel."""
 
+import io
 import warnings
+from contextlib import redirect_stdout
 from functools import cache
 from unittest import mock
 
@@ -29,17 +31,21 @@ def marks(notebook, kind):
     return [mark for mark in found if mark.get("kind") == kind]
 
 
-def executed(cells):
-    """The variables that the cells leave. Nothing is shown."""
+def executed(cells, **parameters):
+    """The variables that the cells leave, and under "shown" the text that they would show."""
     namespace = {}
     with (
         warnings.catch_warnings(),
         mock.patch.object(Explorer, "show"),
-        mock.patch.object(display, "show"),
+        mock.patch.object(display, "show") as show,
+        redirect_stdout(io.StringIO()) as printed,
     ):
         for cell in cells:
             exec(cell.source, namespace)
-    return namespace
+            if "parameters" in cell.metadata.get("tags", []):
+                namespace |= {key: value for key, value in parameters.items() if key in namespace}
+    texts = [call.args[0].get("text/markdown", "") for call in show.call_args_list]
+    return namespace | {"shown": "\n".join([printed.getvalue(), *texts])}
 
 
 @cache

@@ -43,7 +43,7 @@
       const row = Array.from(combine(combine(byNode, weights), basis), (value, k) => value + centre[k]);
       const curves = {};
       for (const [label, length] of Object.entries(lengths)) {
-        const x = row.splice(0, length).map((value) => Number(digits(value * width, 6)));
+        const x = row.splice(0, length).map((value) => Number(digits(value.toFixed(10) * width, 6)));
         curves[label] = [x, row.splice(0, length).map((value) => Math.max(Number(value.toFixed(6)), 0))];
       }
       return withMarks(curves, data);

@@ -16,20 +16,20 @@ _POINTS = 20
 _CHUNK_ENTRIES = 2**15
 
 
-def at_each(terms: Callable[[Floats], Floats], weights: Floats, places: Floats) -> Floats:
-    """`terms(x) @ weights` for each place x. `terms` maps a column of x to a row for each."""
-    step = max(_CHUNK_ENTRIES // len(weights), 1)
+def at_each(terms: Callable[[Floats, slice], Floats], weights: Floats, places: Floats) -> Floats:
+    """The weighted sum at each place. `terms` maps a column of x, and some j, to a matrix."""
 
     def exactly(points: Floats) -> Floats:
-        parts = (points[first : first + step, None] for first in range(0, len(points), step))
-        return np.concatenate([terms(part) @ weights for part in parts])
+        step = max(_CHUNK_ENTRIES // len(points), 1)  # so that each piece stays in the cache
+        parts = (slice(first, first + step) for first in range(0, len(weights), step))
+        return np.sum([terms(points[:, None], part) @ weights[part] for part in parts], axis=0)
 
     def on_panel(points: Floats) -> Floats:
         if len(points) <= _POINTS:
             return exactly(points)
         return np.asarray(Chebyshev.interpolate(exactly, _POINTS - 1, points[[0, -1]])(points))
 
-    if len(places) <= step:
+    if len(places) ** 2 <= _CHUNK_ENTRIES:
         return exactly(places)
     distinct, which = np.unique(places, return_inverse=True)
     cuts = np.flatnonzero(np.diff(np.floor((distinct - distinct[0]) / _WIDTH))) + 1

@@ -96,9 +96,9 @@ class _Grid:
         self.points = np.cos(np.concatenate([angles[1::2], angles[::2]]))
         self.weights = np.sin(angles[1::2]) * (-1.0) ** np.arange(order)
         self.gaps = self.points - self.points[:order, None]  # (nodes, points)
-        self.inverse_gaps = 1 / self.gaps[:, order:]
-        terms = self.weights[:, None] * self.inverse_gaps
-        self.between = terms / terms.sum(axis=0)
+        self._terms = self.weights[:, None] / self.gaps[:, order:]
+        self._between = self._terms / self._terms.sum(axis=0)
+        self._nearest = np.minimum(np.arange(order + 1), order - 1)
 
     @staticmethod
     @lru_cache(maxsize=16)
@@ -118,6 +118,16 @@ class _Grid:
             some = np.einsum("cyjp,cyp->cjp", terms, shares)
             total = some if total is None else total + some
         return np.asarray(total)
+
+    def changes(self, landing: Floats, values: Floats) -> Floats:
+        """The mean of v(next) - v(point) at every point, from differences so as to keep digits."""
+        from_nodes = values[:, :, None] - values[:, None]
+        from_nodes *= landing[:, :, : self.order]
+        rises = values[:, :, None] - values[:, None, self._nearest]
+        rises -= np.einsum("cjp,jp->cp", rises, self._between)[:, None]
+        rises *= self._terms
+        between = np.einsum("cjp,cjp->cp", rises, landing[:, :, self.order :])
+        return np.concatenate([self.weights @ from_nodes, -between], axis=1)
 
 
 def _slices(count: int, step: int) -> Iterator[slice]:
@@ -155,16 +165,16 @@ def _solve(grid: _Grid, landing: Floats, cost: Floats) -> tuple[Floats, Floats]:
     diagonal[:] = 0  # and then minus all that leaves, so that nothing cancels
     diagonal -= grid.weights @ system / grid.weights
     system[:, middle] = -1
-    try:
-        unknowns = np.linalg.solve(system.transpose(0, 2, 1), -cost[:, :order, None])[:, :, 0]
-    except np.linalg.LinAlgError:
-        return np.zeros(len(cost)), np.full(len(cost), np.inf)
-    at_nodes = (unknowns[:, None] @ system)[:, 0] + cost[:, :order]
-    mean = unknowns[:, middle].astype(np.float64)
-    unknowns[:, middle] = 0
-    slopes = landing[:, :, order:] * grid.inverse_gaps
-    level = (unknowns / grid.weights) @ grid.between
-    change = level * (grid.weights @ slopes) - (unknowns[:, None] @ slopes)[:, 0]
-    between = change + cost[:, order:] - mean[:, None]
-    residual = np.maximum(np.abs(between).max(axis=1), np.abs(at_nodes).max(axis=1))
-    return mean, 2 * residual + _ROUNDING
+    mean, residuals = np.zeros(len(cost)), cost
+    for _ in range(2):  # a slow source has a huge v, and a second solve mends its rounding
+        try:
+            found = np.linalg.solve(system.transpose(0, 2, 1), -residuals[:, :order, None])[:, :, 0]
+        except np.linalg.LinAlgError:
+            return mean, np.full(len(cost), np.inf)
+        gain = found[:, middle].copy()
+        found[:, middle] = 0
+        mean += gain
+        residuals = residuals + grid.changes(landing, found / grid.weights) - gain[:, None]
+        if np.abs(residuals[:, :order]).max() < _ROUNDING:
+            break
+    return mean, 2 * np.abs(residuals).max(axis=1) + _ROUNDING

@@ -3,13 +3,16 @@
 import html
 import json
 import re
+import warnings
 from dataclasses import replace
 
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
+from PIL import Image
 
 from fresh import (
+    AccuracyWarning,
     Capture,
     Network,
     Source,
@@ -19,16 +22,17 @@ from fresh import (
     optimize,
     simulation,
 )
+from fresh.companion._notebook import display, gliding
+from fresh.companion._notebook.explorer import Explorer
 from tests import builds, notebooks
 
 from .test_notebooks import papermill_run
 
 QUICK = {"layouts": 4, "slots": 2000}
 FIELD = {"radius": 30, "ring_width": 4, "density": 0.2, "zeta": 1e-3, "erasure": 0.3, "alpha": 0.04}
-SCENARIOS = {
-    "everything changed": FIELD
-    | {"q": 0.05, "eta": 2, "states": [3], "seed": 5}
-    | {"threshold_db": 3, "exponent": 2, "duty_cycle": 0.02, "target": 0.1},
+RADIO_AND_TOWN = {"threshold_db": 3, "exponent": 2, "duty_cycle": 0.02, "target": 0.1}
+EVERYTHING = FIELD | RADIO_AND_TOWN | {"q": 0.05, "eta": 2, "states": [3], "seed": 5}
+EXTREMES = {
     "a packet in every slot": {"zeta": 1, "erasure": 0, "q": 1, "states": [2]},
     "a few perfect sensors": {
         "zeta": 0.2,
@@ -39,43 +43,51 @@ SCENARIOS = {
         "states": [3],
     },
 }
+NONSENSE = re.compile(r"\b(nan|inf)\b|-0\.0+\b")
+shares_a_build = pytest.mark.xdist_group("everything changed")
 
 
 @pytest.fixture(scope="module")
-def book_for(tmp_path_factory):
-    books = {}
-
-    def build(name):
-        if name not in books:
-            out = tmp_path_factory.mktemp("scenario") / "out"
-            books[name] = builds.build(out, "index", *builds.CHAPTERS, **SCENARIOS[name], **QUICK)
-        return books[name]
-
-    return build
+def out(tmp_path_factory):
+    place = tmp_path_factory.mktemp("scenario") / "out"
+    return builds.build(place, "index", *builds.CHAPTERS, **EVERYTHING, **QUICK)
 
 
-@pytest.mark.parametrize(
-    "name", [pytest.param(name, marks=pytest.mark.xdist_group(name)) for name in SCENARIOS]
-)
-def test_every_page_is_sound_and_says_that_it_is_not_the_papers(book_for, name):
-    out = book_for(name)
+@shares_a_build
+def test_every_page_is_sound_and_says_that_it_is_not_the_papers(out):
     for page in builds.PAGES:
         text = html.unescape((out / "html" / f"{page}.html").read_text())
         assert "This is not the paper's scenario" in text
-        assert f"zeta = {SCENARIOS[name]['zeta']}" in text
-        assert ("entropies are optimistic" in text) == (SCENARIOS[name]["zeta"] > 0.1)
+        assert "zeta = 0.001" in text
+        assert not re.search(
+            "entropies are optimistic|combination is impossible|interpolated, to", text
+        )
     for path in (out / "notebooks").iterdir():
         for output in notebooks.outputs(notebooks.read(path.stem, path.parent)):
             assert output.get("name") != "stderr", output
-            text = output.get("text") or output.data.get("text/markdown", "")
-            assert not re.search(r"\b(nan|inf)\b|-0\.0+\b", text), text
-    for page in ("index", *builds.CHAPTERS):
-        text = (out / "html" / f"{page}.html").read_text()
-        assert "combination is impossible" not in text
+            assert not NONSENSE.search(output.get("text") or output.data.get("text/markdown", ""))
     assert len(list((out / "figures").glob("fig*.csv"))) == 15
     record = json.loads((out / "record.json").read_text())
-    assert record["parameters"].items() >= SCENARIOS[name].items()
+    assert record["parameters"].items() >= EVERYTHING.items()
     assert record["versions"]["numpy"] == np.__version__
+
+
+@pytest.mark.filterwarnings("error::UserWarning")
+@pytest.mark.parametrize("page", ["index", *builds.CHAPTERS])
+@pytest.mark.parametrize("name", EXTREMES)
+def test_a_chapter_survives_an_extreme_scenario(name, page, monkeypatch):
+    """Figures are checked but not painted, and explorers are stored with few nodes."""
+    monkeypatch.setattr(display, "rendered", lambda *_, **__: Image.new("RGB", (2, 2)))
+    monkeypatch.setattr(gliding, "_MAX_VIEWS", 0)
+    cells = [cell for cell in notebooks.read(page).cells if cell.cell_type == "code"]
+    found = notebooks.executed(cells, **EXTREMES[name], **QUICK)
+    assert not NONSENSE.search(found["shown"]), found["shown"]
+    assert ("entropies are optimistic" in found["shown"]) == (page != "deployment")
+    (explorer,) = (value for value in found.values() if isinstance(value, Explorer))
+    for slider in explorer.sliders.values():
+        slider.nodes = 3
+    with warnings.catch_warnings(action="ignore", category=AccuracyWarning):
+        assert "impossible" not in json.dumps(explorer._stored(), allow_nan=False)
 
 
 def series(out, number, panel, label):
@@ -87,31 +99,32 @@ def test_axes_follow_a_busy_field_and_a_slow_source(tmp_path):
         tmp_path / "out",
         "forgetful",
         "m_state",
-        zeta=1e-3,
+        zeta=1e-2,
         q=1e-6,
         eta=0.25,
         states=[2, 3],
         **QUICK,
     )
-    assert series(busy, 3, "a", "AoI radius")[0][0] == pytest.approx(84.1, abs=0.05)
-    assert 2 * 84 < series(busy, 3, "a", "η = 5")[0].max() < 3 * 84
+    assert series(busy, 3, "a", "AoI radius")[0][0] == pytest.approx(26.6, abs=0.05)
+    assert 2 * 26.6 < series(busy, 3, "a", "η = 5")[0].max() < 3 * 26.6
+    assert "entropies are optimistic" in (busy / "html" / "api.html").read_text()
     assert series(busy, 4, "b", "H(X)")[0].min() == 0.25
     _, bits, error = series(busy, 15, "a", "M = 3")
     assert bits.min() < 1e-3
     assert np.all(error <= 0.02 * bits)
 
 
-@pytest.mark.xdist_group("everything changed")
-def test_papermill_keeps_the_parameters_of_a_built_notebook(book_for, tmp_path):
-    notebook = book_for("everything changed") / "notebooks" / "system_model.ipynb"
+@shares_a_build
+def test_papermill_keeps_the_parameters_of_a_built_notebook(out, tmp_path):
+    notebook = out / "notebooks" / "system_model.ipynb"
     text = papermill_run(notebook, tmp_path, "-p", "alpha", "0.07")
     assert f"library: {Network(**FIELD | {'alpha': 0.07}).accuracy:.6f}" in text
     assert f"library: {Network(**FIELD).success_probability:.6f}" in text
 
 
-@pytest.mark.xdist_group("everything changed")
-def test_overrides_reach_every_figure(book_for):
-    out, source, network = book_for("everything changed"), Source.binary(0.05, 2), Network(**FIELD)
+@shares_a_build
+def test_overrides_reach_every_figure(out):
+    source, network = Source.binary(0.05, 2), Network(**FIELD)
 
     def bits(receiver, source=source, aware=False, **changes):
         channel = replace(network, **changes).channel(source.states, aware)

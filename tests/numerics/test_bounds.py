@@ -49,6 +49,14 @@ def test_the_entropy_solver_lies_between_the_bounds(q, eta, network, location_aw
         assert high - low < gap * estimate.value
 
 
+def test_rounding_does_not_stop_the_solver_for_a_slow_source_and_poor_readings():
+    pair = Source.binary(3e-8, 20), Channel(0.1, [[0.501, 0.499], [0.499, 0.501]])
+    estimate = full_sequence.entropy(*pair)
+    low, high = enclose(*pair, measures.entropy, 20_001)
+    assert estimate.error <= 1e-9
+    assert low <= estimate.value <= high < 1.02 * low
+
+
 @pytest.mark.parametrize(("q", "eta"), [(0.3, 1), (0.1, 6), (0.9, 0.4), (1, 0.3)])
 @pytest.mark.parametrize("nodes", [5, 41, 401])
 def test_bounds_enclose_the_map_error_of_every_sequence(q, eta, nodes):

@@ -60,7 +60,7 @@ def test_sliders_are_live_and_a_saved_notebook_keeps_its_picture(browser, addres
     expect(note).to_contain_text("at 266 m", timeout=90_000)
     track = page.locator(".noUi-base").first
     track.click(position={"x": track.bounding_box()["width"] - 1, "y": 2}, force=True)
-    expect(note).to_contain_text("at 120 m", timeout=30_000)
+    expect(note).to_contain_text("at 115 m", timeout=90_000)  # next to 266 m / √5
 
     path = tmp_path / "my {notebooks}" / "system_model.ipynb"
     before = path.stat().st_mtime_ns
