@@ -22,7 +22,7 @@ def at_each(terms: Callable[[Floats, slice], Floats], weights: Floats, places: F
     def exactly(points: Floats) -> Floats:
         step = max(_CHUNK_ENTRIES // len(points), 1)  # so that each piece stays in the cache
         parts = (slice(first, first + step) for first in range(0, len(weights), step))
-        return np.sum([terms(points[:, None], part) @ weights[part] for part in parts], axis=0)
+        return np.asarray(sum(terms(points[:, None], part) @ weights[part] for part in parts))
 
     def on_panel(points: Floats) -> Floats:
         if len(points) <= _POINTS:
