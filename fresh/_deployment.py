@@ -71,11 +71,7 @@ class Deployment:
             _ = self.sensor_reliability  # a bad law fails here and not in some later call
 
     def _per_sensor(self, name: str, values: Floats) -> Floats:
-        values = values[:, 0] if values.shape == (self.sensors, 1) else values
-        if values.shape not in ((), (self.sensors,)):
-            given = f"length {len(values)}" if values.ndim == 1 else f"shape {values.shape}"
-            raise ValueError(f"{name} must have one value per sensor ({self.sensors}), got {given}")
-        return values
+        return arrays.one_each(name, values, "sensor", self.sensors) if values.ndim else values
 
     @property
     def _by_place(self) -> Floats:

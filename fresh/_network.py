@@ -16,6 +16,7 @@ from ._input import arrays, limits, scalars
 from ._numerics import Floats, Integers, read_only
 
 _WHOLE_NODES = 1 + 1e-15  # so that rounding does not floor an exact count to one less
+_WHOLE_RINGS = 1 - 1e-12  # so that (3 * 0.1) / 0.1 is three rings
 _TABLE_ENTRIES = 2**22
 
 
@@ -73,15 +74,11 @@ class Network:
             _ = self.ring_reliability  # a bad law fails here and not in some later call
 
     def _per_ring(self, name: str, values: Floats | Integers) -> tuple[float, ...]:
-        values = values[:, 0] if values.shape == (self.rings, 1) else values
-        if values.shape != (self.rings,):
-            given = f"length {len(values)}" if values.ndim == 1 else f"shape {values.shape}"
-            raise ValueError(f"{name} must have one value per ring ({self.rings}), got {given}")
-        return tuple(values.tolist())
+        return tuple(arrays.one_each(name, values, "ring", self.rings).tolist())
 
     @property
     def _ring_ratio(self) -> float:
-        return self.radius / self.ring_width * (1 - 1e-12)  # (3 * 0.1) / 0.1 is three rings
+        return self.radius / self.ring_width * _WHOLE_RINGS
 
     @property
     def _mass(self) -> float:
@@ -220,7 +217,7 @@ def along_radius(network: Network, radii: Floats, states: int) -> tuple[Floats, 
     if widest.rings * states**2 > _TABLE_ENTRIES:
         return None
     inner = widest.ring_edges[:-1]
-    outermost = np.maximum(np.ceil(radii / network.ring_width * (1 - 1e-12)).astype(int), 1) - 1
+    outermost = np.maximum(np.ceil(radii / network.ring_width * _WHOLE_RINGS).astype(int), 1) - 1
     law = widest.reading_law(states)
     by_area = (2 * np.arange(widest.rings) + 1)[:, None, None] * law
     whole_rings = (np.cumsum(by_area, axis=0) - by_area)[outermost]

@@ -181,3 +181,12 @@ def aligned(value: Any, reference: Any) -> Any:
     if mine.equals(theirs) or not (mine.is_unique and theirs.is_unique) or set(mine) != set(theirs):
         return value
     return value.reindex(theirs)
+
+
+def one_each(name: str, values: NDArray[Any], owner: str, count: int) -> NDArray[Any]:
+    """A row or a column with one value for each of `count` rings or sensors, made flat."""
+    values = values[:, 0] if values.shape == (count, 1) else values
+    if values.shape != (count,):
+        given = f"length {len(values)}" if values.ndim == 1 else f"shape {values.shape}"
+        raise ValueError(f"{name} must have one value per {owner} ({count}), got {given}")
+    return values
