@@ -1,4 +1,4 @@
-"""Programs written against the release at 18ddff5. They must pass unchanged in every later one."""
+"""Programs written against the releases 18ddff5 and 12476ac. They pass in every later one."""
 
 import json
 from pathlib import Path
@@ -7,4 +7,6 @@ STORED = Path(__file__).parents[1] / "data" / "released"
 
 
 def stored(name):
-    return json.loads((STORED / f"{name}.json").read_text())
+    """(key, value) pairs from the first release's file, and from what later ones added."""
+    files = sorted(STORED.glob(f"{name}*.json"))
+    return [pair for path in files for pair in json.loads(path.read_text()).items()]

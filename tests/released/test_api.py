@@ -16,17 +16,15 @@ from fresh.companion import chapter
 
 from . import stored
 
-API = stored("api")
 
-
-@pytest.mark.parametrize("name", API)
-def test_a_name_still_takes_its_arguments(name):
+@pytest.mark.parametrize(("name", "arguments"), stored("api"))
+def test_a_name_still_takes_its_arguments(name, arguments):
     found = pkgutil.resolve_name(name)
-    if API[name] is None:
+    if arguments is None:
         return
     signature = inspect.signature(found)
     receiver = [None] if "self" in signature.parameters else []
-    released = [text.partition("=") for text in API[name] if not text.startswith("**")]
+    released = [text.partition("=") for text in arguments if not text.startswith("**")]
     positional = [key for key, _, _ in released if not key.startswith("*")]
     by_position = signature.bind_partial(*receiver, *positional).arguments
     assert all(by_position[key] == key for key in positional)

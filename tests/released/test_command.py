@@ -24,6 +24,9 @@ def fresh(*arguments):
         (["build", "-p", "alpha", "-1"], 2, "alpha"),
         (["build", "--alpha", "1"], 2, "-p NAME VALUE"),
         ([], 2, "usage"),
+        (["parameters", "-f", STORED / "record-12476ac.json"], 0, "0.375"),
+        (["parameters", "-p", "threshold_db", "7.5", "-p", "duty_cycle", "0.1"], 0, "7.5"),
+        (["lab", "--help"], 0, "DIR"),
     ],
 )
 def test_flags_and_exit_codes(arguments, status, text):
@@ -32,7 +35,7 @@ def test_flags_and_exit_codes(arguments, status, text):
     assert text in result.stdout + result.stderr
 
 
-@pytest.mark.parametrize(("name", "released"), stored("notebook-parameters").items())
+@pytest.mark.parametrize(("name", "released"), stored("notebook-parameters"))
 def test_notebook_parameters_keep_their_names_and_defaults(name, released):
     declared = {}
     for cell in notebooks.tagged(notebooks.read(name), "parameters"):
@@ -41,7 +44,7 @@ def test_notebook_parameters_keep_their_names_and_defaults(name, released):
     assert papermill.inspect_notebook(builds.BOOK / f"{name}.ipynb").keys() >= released.keys()
 
 
-@pytest.mark.parametrize(("name", "columns"), stored("csv-columns").items())
+@pytest.mark.parametrize(("name", "columns"), stored("csv-columns"))
 def test_csv_columns(name, columns):
     """`test_figures.py` holds every build to these stored files."""
     assert (builds.STORED_FIGURES / name).read_text().splitlines()[0] == columns
