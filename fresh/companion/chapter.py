@@ -18,10 +18,12 @@ from ._notebook.explorer import Curve, Slider, View, explorer
 from ._notebook.figures import publish, with_error
 from ._notebook.gliding import Glide, gliding
 from ._notebook.style import ENTROPY, RADIUS, RECEIVERS, dots, guide, look, panels, use_style
+from ._protocol import BOOK
 from ._scenario.parameters import PARAMETERS
 from ._scenario.scenario import Scenario
 
 __all__ = [
+    "BOOK",
     "ENTROPY",
     "RADIUS",
     "RECEIVERS",

@@ -4,11 +4,12 @@ from pathlib import Path
 
 import yaml
 
+from .._protocol import BOOK
+
 
 def root() -> Path:
     """The directory with book/, _config.yml and _toc.yml: inside the wheel, or the checkout."""
-    packaged = Path(__file__).parents[1] / "_sources"
-    return packaged if packaged.is_dir() else Path(__file__).parents[3]
+    return BOOK.parent
 
 
 def pages(root: Path) -> dict[str, Path]:

@@ -14,7 +14,11 @@ from typing import Any
 from sphinx.application import Sphinx
 from sphinx.config import Config
 
-_SCRIPTS = {"explorer": ("plot.js", "explorer.js"), "replay": ("replay.js",)}
+_SCRIPTS = {
+    "explorer": ("plot.js", "explorer.js"),
+    "scene": ("scene.js",),
+    "steering": ("steering.js",),
+}
 
 
 def _execute_if_raw(app: Sphinx, config: Config) -> None:
