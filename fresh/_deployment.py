@@ -131,7 +131,7 @@ class Deployment:
         states = scalars.whole("states", states, 2, limits.STATES)
         aware = scalars.flag("location_aware", location_aware)
         place = scalars.whole("place", place, 0, self.places - 1)
-        return Channel(*heard_about(self, *self._access, states, aware, place))
+        return Channel(*law_at_place(self, *self._access, states, aware, place))
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Deployment) and all(
@@ -157,7 +157,7 @@ def access(field: Deployment, zeta: ArrayLike) -> tuple[float, Floats]:
     return _aloha.fixed_layout(one, one / len(one), arrival(field, zeta), field.capture, ranges)
 
 
-def heard_about(
+def law_at_place(
     field: Deployment, success: float, origin: Floats, states: int, location_aware: bool, place: int
 ) -> tuple[float, Floats]:
     """The success probability and emission matrix of one place."""

@@ -12,7 +12,7 @@ from ._input import scalars
 from ._numerics import Floats, means, measures, race
 from ._source import Source, chain_of
 
-Heard = tuple[float, Floats]
+ChannelLaw = tuple[float, Floats]
 """A channel's success probability and emission matrix."""
 
 _MEASURES = {"entropy": measures.entropy, "map_error": measures.map_error}
@@ -40,8 +40,10 @@ class Objective:
         self._chain, self._measure = chain_of(source), _MEASURES[measure]
         self.sampled = self._receiver is full_sequence and source.states > 2
         # Results that are good to a share of their value only, and take far longer.
-        self.rough = self.sampled or (self._receiver is full_sequence and measure == "map_error")
-        self.unheard = float(self._measure(source.stationary))
+        self.imprecise = self.sampled or (
+            self._receiver is full_sequence and measure == "map_error"
+        )
+        self.of_prior = float(self._measure(source.stationary))
         self._miss = (0.0, 1.0)
 
     def stack(
@@ -60,16 +62,16 @@ class Objective:
         error = np.array([getattr(each, "error", 0.0) for each in found])
         return means.Means(np.array([each.value for each in found]), error, error, error < 0)
 
-    def each(self, channels: Iterable[Heard], goal: means.Goal | None = None) -> means.Means:
+    def each(self, channels: Iterable[ChannelLaw], goal: means.Goal | None = None) -> means.Means:
         """Channels are made and solved in batches, so memory stays bounded."""
         found = [self.stack(*batch, goal) for batch in batches(channels)]
         return means.Means(*map(np.concatenate, zip(*found, strict=True)))
 
-    def cost(self, channels: Iterable[Heard]) -> float:
+    def cost(self, channels: Iterable[ChannelLaw]) -> float:
         """The sum over the channels, one for each place."""
         return float(self.each(channels).value.sum())
 
-    def best(self, channels: Iterable[Heard], places: int = 1) -> int:
+    def best(self, channels: Iterable[ChannelLaw], places: int = 1) -> int:
         """The candidate of least cost, where each is `places` channels in a row."""
         if self.sampled:
             success, emissions = zip(*channels, strict=True)
@@ -89,11 +91,11 @@ class Objective:
         warn_if_missed(what, *self._miss, depth=4)
 
 
-def heard_through(channel: Channel) -> Heard:
+def law_of(channel: Channel) -> ChannelLaw:
     return channel.success_probability, channel.emission
 
 
-def batches(channels: Iterable[Heard]) -> Iterator[tuple[Floats, list[Floats]]]:
+def batches(channels: Iterable[ChannelLaw]) -> Iterator[tuple[Floats, list[Floats]]]:
     success, emissions, largest = [], [], 0
     for probability, emission in channels:
         success.append(probability)

@@ -12,7 +12,7 @@ from ._deployment import Deployment
 from ._input import scalars
 from ._network import Network, ring_nodes
 from ._numerics import Floats, search
-from ._objective import Heard, Objective, heard_through
+from ._objective import ChannelLaw, Objective, law_of
 
 _SAMPLED_STEPS = 48
 
@@ -34,15 +34,15 @@ class Policies:
             reliability, self._places = field.sensor_reliability, field.places
         self._order = np.argsort(-reliability, kind="stable")
 
-    def channels(self, zeta: Any) -> Iterator[Heard]:
+    def channels(self, zeta: Any) -> Iterator[ChannelLaw]:
         """One channel a place."""
         field, states = self._field, self._objective.source.states
         if isinstance(field, Network):
-            yield heard_through(replace(field, zeta=zeta).channel(states, self._aware))
+            yield law_of(replace(field, zeta=zeta).channel(states, self._aware))
             return
         access = _deployment.access(field, zeta)
         for place in range(field.places):
-            yield _deployment.heard_about(field, *access, states, self._aware, place)
+            yield _deployment.law_at_place(field, *access, states, self._aware, place)
 
     def _best(self, policies: Iterable[Floats]) -> int:
         channels = (channel for zeta in policies for channel in self.channels(zeta))
@@ -68,7 +68,7 @@ class Policies:
             return policy(best / steps)
         # Empty rings make flat stretches, so the search looks past them.
         occupied = np.flatnonzero(np.diff(loads, prepend=0) > 0)
-        precision = 1e-2 if self._objective.rough else 1e-6
+        precision = 1e-2 if self._objective.imprecise else 1e-6
 
         def cost(rings: float) -> float:
             return self._objective.cost(self.channels(policy(rings)))
@@ -100,7 +100,7 @@ class Policies:
                 self._objective.each(channels).value.reshape(-1, self._places).sum(axis=1)
             )
 
-        cheap = None if self._objective.rough else costs
+        cheap = None if self._objective.imprecise else costs
         return self.caps * search.best_subset(choose, ranked, len(self.caps), cheap)
 
     def best_in_box(self, starts: int) -> Floats:
@@ -114,7 +114,7 @@ class Policies:
 
         # Where local searches are easily misled, one of them starts from what `access` finds.
         rings, hints = isinstance(self._field, Network), []
-        if self._objective.rough or self._field.capture or not rings:
+        if self._objective.imprecise or self._field.capture or not rings:
             simple = self.best_threshold() if rings else self.best_sensors()
             hints = [np.minimum(simple / np.where(caps > 0, caps, 1), 1)]
         minima = search.box_minima(
@@ -122,7 +122,7 @@ class Policies:
             caps * self.arrivals,
             starts,
             hints,
-            0.1 if self._objective.rough else 1e-6,
+            0.1 if self._objective.imprecise else 1e-6,
             self._objective.streams(),
         )
         found = list(map(policy, [*minima, *hints]))

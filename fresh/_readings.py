@@ -5,9 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from ._input import limits, scalars
-from ._numerics import Floats, Integers, read_only
-
-_CHUNK_ENTRIES = 2**18
+from ._numerics import Floats, Integers, chunks, read_only
 
 
 def reliability(distances: Floats, alpha: float, law: Callable[[float], float] | None) -> Floats:
@@ -52,8 +50,7 @@ def emission(origin: Floats, reliability: Floats, states: int, location_aware: b
         limits.require("sensors or rings * states**2", entries, limits.EMISSION_ENTRIES)
         joint = origin[:, None, None] * reading_law(reliability, states)
         return joint.transpose(1, 0, 2).reshape(states, -1)
-    total, step = np.zeros(states**2), _CHUNK_ENTRIES // states**2
-    for first in range(0, len(origin), step):
-        part = slice(first, first + step)
+    total = np.zeros(states**2)
+    for part in chunks(len(origin), states**2):
         total += origin[part] @ reading_law(reliability[part], states).reshape(-1, states**2)
     return total.reshape(states, states)

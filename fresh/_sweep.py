@@ -13,8 +13,8 @@ from ._deployment import Deployment
 from ._estimate import warn_if_missed
 from ._input import arrays, limits, scalars
 from ._network import Network, along_radius
-from ._numerics import Floats
-from ._objective import Heard, Objective, Receiver, batches, heard_through
+from ._numerics import Floats, chunks
+from ._objective import ChannelLaw, Objective, Receiver, batches, law_of
 from ._source import Source
 
 _FIELDS = {
@@ -23,7 +23,6 @@ _FIELDS = {
 }
 _ADVICE = dict.fromkeys(("q", "eta", "states"), "; pass a sequence of sources")
 _ADVICE |= dict.fromkeys(("threshold_db", "exponent"), "; sweep once for each Capture")
-_ENTRIES_AT_ONCE = 2**16
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,7 +73,7 @@ def sweep(
     scalars.instance("network", network, Network, Deployment)
     aware = scalars.flag("location_aware", location_aware)
     place = scalars.whole("place", place, 0, getattr(network, "places", 1) - 1)
-    values = _checked(network, axes, len(sources), any(each.rough for each in objectives))
+    values = _checked(network, axes, len(sources), any(each.imprecise for each in objectives))
 
     # The radius runs fastest, because channels along it come cheaply.
     names = sorted(values, key=lambda name: name == "radius")
@@ -133,14 +132,14 @@ def _checked(
 
 def _channels(
     field: Any, axes: dict[str, Floats], states: int, location_aware: bool, place: int
-) -> Iterator[Heard]:
+) -> Iterator[ChannelLaw]:
     others = {name: axis for name, axis in axes.items() if name != "radius"}
     for point in np.ndindex(*(axis.size for axis in others.values())):
         changes = {
             name: axis.flat[k] for (name, axis), k in zip(others.items(), point, strict=True)
         }
         if isinstance(field, Deployment):
-            yield heard_through(replace(field, **changes).channel(states, location_aware, place))
+            yield law_of(replace(field, **changes).channel(states, location_aware, place))
         else:
             radii = np.ravel(axes.get("radius", field.radius))
             yield from at_radii(field, radii, states, location_aware, **changes)
@@ -148,14 +147,14 @@ def _channels(
 
 def at_radii(
     network: Network, radii: Floats, states: int, location_aware: bool, **changes: Any
-) -> Iterator[Heard]:
+) -> Iterator[ChannelLaw]:
     """The network's channel at each radius."""
-    step = max(_ENTRIES_AT_ONCE // states**2, 1)
-    for part in (radii[first : first + step] for first in range(0, len(radii), step)):
+    for chunk in chunks(len(radii), states**2):
+        part = radii[chunk]
         changed = replace(network, radius=part[0], **changes)
         quick = None if location_aware or len(part) == 1 else along_radius(changed, part, states)
         if quick:
             yield from zip(*quick, strict=True)
         else:
             fields = itertools.chain([changed], (replace(changed, radius=r) for r in part[1:]))
-            yield from (heard_through(each.channel(states, location_aware)) for each in fields)
+            yield from (law_of(each.channel(states, location_aware)) for each in fields)

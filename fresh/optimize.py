@@ -179,7 +179,7 @@ def least_zeta(
     on: Any = 1.0
     if isinstance(network, Deployment) and np.ndim(network.zeta):
         on = policies.caps > 0
-    if target >= objective.unheard:
+    if target >= objective.of_prior:
         return replace(network, zeta=0.0 * on)
     goal = means.Goal(0.002, 0.005, 1e-12) if objective.sampled else None
 
@@ -193,12 +193,12 @@ def least_zeta(
 
     # Without capture, no common rate beats a load of 1.
     best = 1 / max(float(np.sum(policies.arrivals * on)), 1)
-    precision = 3e-3 if objective.sampled else 1e-4 if objective.rough else 1e-10
+    precision = 3e-3 if objective.sampled else 1e-4 if objective.imprecise else 1e-10
     for place, (success, _) in enumerate(policies.channels(best * on)):
         if success == 0:
             raise ValueError(
                 f"no zeta meets a target of {target:g}: no sensor that watches place {place} can "
-                f"be heard, so the least {measure} that can be had is {objective.unheard:.6g}"
+                f"be heard, so the least {measure} that can be had is {objective.of_prior:.6g}"
             )
     if worst(best) > target and (network.capture or isinstance(network, Deployment)):
         best = min(best, search.lowest_on_log_scale(worst, best / 4, precision), key=worst)

@@ -15,13 +15,11 @@ from ._input import arrays, limits, matrices, scalars
 from ._input.scalars import Seed
 from ._input.sequences import SILENCE
 from ._network import Network
-from ._numerics import Floats, Integers, markov, measures
+from ._numerics import Floats, Integers, chunks, markov, measures
 from ._readings import gaussian
 from ._source import Source
 
 __all__ = ["Run", "Score", "run", "runs", "score"]
-
-_CHUNK_ENTRIES = 2**18
 
 
 @dataclass(frozen=True, eq=False)
@@ -149,7 +147,7 @@ def _simulate(
     readings = _readings(reliability[who], states[decoded], source.states, draws)
     outputs[decoded] = readings + location_aware * source.states * who
     if len(decoded):
-        last_packet = np.repeat(decoded, np.diff(decoded, append=slots))
+        last_packet = np.repeat(decoded, np.diff(decoded, append=slots).astype(np.intp))
         ages[decoded[0] :] = np.arange(decoded[0], slots) - last_packet
     return Run(field, states, outputs, ages, senders)
 
@@ -158,9 +156,8 @@ def _readings(reliability: Floats, truth: Integers, states: int, draws: Floats) 
     """Turn one uniform draw a packet into its reading."""
     if states == 2:
         return (np.where(truth, 1 - reliability, reliability) <= draws).astype(np.int64)
-    readings, step = np.empty_like(truth), _CHUNK_ENTRIES // states
-    for first in range(0, len(truth), step):
-        part = slice(first, first + step)
+    readings = np.empty_like(truth)
+    for part in chunks(len(truth), states):
         edges = np.cumsum(gaussian(reliability[part], truth[part], states), axis=1)
         readings[part] = (edges[:, :-1] <= draws[part, None] * edges[:, -1:]).sum(axis=1)
     return readings

@@ -7,7 +7,7 @@ import numpy as np
 from . import MAX_AGE, Floats, Integers
 from .age_sum import at_ages, log_silence
 from .markov import Chain, posteriors
-from .means import Goal, is_clock, is_mute
+from .means import Goal, alternates, uninformative
 from .measures import entropy
 from .sampler import SMALLEST_SUCCESS, Sampler
 
@@ -18,7 +18,7 @@ def forgetful(
     chain: Chain, success: float, emission: Floats, levels: Floats
 ) -> tuple[Floats, Floats]:
     """Probabilities and errors. Ages are pooled into cells where there are too many."""
-    if is_mute(success, emission):
+    if uninformative(success, emission):
         certain = np.asarray(levels >= entropy(chain.stationary), dtype=np.float64)
         return certain, np.zeros_like(levels)
     decay = log_silence(success)
@@ -64,9 +64,9 @@ def full_sequence(
     rng: np.random.Generator,
 ) -> tuple[Floats, Floats, bool]:
     """Probabilities, errors, and whether they were sampled."""
-    if is_mute(success, emission) or not levels.size:
+    if uninformative(success, emission) or not levels.size:
         return *forgetful(chain, success, emission, levels), False
-    if is_clock(chain):
+    if alternates(chain):
         return np.ones_like(levels), np.zeros_like(levels), False
     if success < SMALLEST_SUCCESS:
         # The receivers differ only if the last gap was too short for the source to settle.

@@ -48,12 +48,12 @@ class Means(NamedTuple):
     sampled: Flags
 
 
-def is_mute(success: Any, emission: Floats) -> Any:
+def uninformative(success: Any, emission: Floats) -> Any:
     """Whether the outputs say nothing at all about the state; for one channel or a stack."""
     return (success == 0) | (emission == emission[..., :1, :]).all(axis=(-2, -1))
 
 
-def is_clock(chain: Chain) -> bool:
+def alternates(chain: Chain) -> bool:
     """Two states in strict alternation: evidence never ages, so any of it ends in certainty."""
     return len(chain.matrix) == 2 and chain.period == 2
 
@@ -82,7 +82,7 @@ def full_sequence(
     sampled = np.zeros(len(success), dtype=np.bool_)
 
     def solve(heard: Floats, readings: Floats) -> Floats:
-        if is_clock(chain):
+        if alternates(chain):
             return np.zeros((2, len(heard)))
         if two_states and measure is entropy:
             found = poisson.means(chain.matrix, heard, readings, aim)
@@ -94,7 +94,7 @@ def full_sequence(
             _one_by_one(chain, *channel, measure, aim, streams)
             for channel in zip(heard.tolist(), readings, strict=True)
         ]
-        sampled[~is_mute(success, stack)] = [random for *_, random in results]
+        sampled[~uninformative(success, stack)] = [random for *_, random in results]
         return np.array(results)[:, :2].T
 
     value, error = _unless_mute(chain, success, stack, measure, solve)
@@ -109,7 +109,7 @@ def _unless_mute(
     solve: Callable[[Floats, Floats], Floats],
 ) -> tuple[Floats, Floats]:
     """A mute channel leaves the prior's measure, and no channel leaves more."""
-    prior, mute = measure(chain.stationary), is_mute(success, stack)
+    prior, mute = measure(chain.stationary), uninformative(success, stack)
     if mute.any():
         found = np.array([[prior], [0.0]]).repeat(len(success), axis=1)
         if not mute.all():
