@@ -11,13 +11,14 @@ from numpy.typing import ArrayLike
 from ._estimate import AccuracyWarning
 from ._input import sequences
 from ._numerics import Floats, Integers, profile
-from ._numerics.likelihood import LogLikelihood
+from ._numerics.likelihood import PacketLog
 from ._source import Source
 
 _FEWEST_PACKETS = 10
 _LEAST_EVIDENCE = 8  # nats by which a chain must beat independent readings
+_PENALTY = 100  # nats for a squared unit of log probability above 0, which steers the search back
 _VAGUE = 10  # the ratio of an interval's ends from which q or η counts as unknown
-_ANYTHING = {"q": (0.0, 1.0), "eta": (0.0, math.inf), "alpha": (0.0, math.inf)}
+_WHOLE_RANGES = {"q": (0.0, 1.0), "eta": (0.0, math.inf), "alpha": (0.0, math.inf)}
 
 
 @dataclass(frozen=True)
@@ -62,52 +63,66 @@ def fit(slots: ArrayLike, readings: ArrayLike, distances: ArrayLike) -> Fit:
     Warns:
         AccuracyWarning: The log cannot tell the parameters apart; the intervals are then wide.
             Or it seems to list packets twice.
+
+    Example:
+        >>> import numpy as np
+        >>> from fresh import Deployment, Source, fit, simulation
+        >>> metres = np.linspace(10, 300, 40)
+        >>> field = Deployment(metres, zeta=0.025, alpha=0.04)
+        >>> run = simulation.run(Source.binary(q=0.005, eta=2), field, 25_000)
+        >>> heard = np.flatnonzero(run.senders >= 0)
+        >>> fitted = fit(heard, run.outputs[heard], metres[run.senders[heard]])
+        >>> print(f"q = {fitted.q:.3f}, alpha = {fitted.alpha:.2f}")
+        q = 0.006, alpha = 0.04
     """
     when, what, where = sequences.packet_log(slots, readings, distances)
     _require_informative(when, what, where)
     _warn_of_copies(when, what, where)
-    likelihood = LogLikelihood(when, what, where)
+    log = PacketLog(when, what, where)
 
-    def at(logs: Floats, memory: bool = True) -> float:
-        """The parameters are log q, log η and log α; a rate beyond 1 is held there, at a price."""
-        rates = np.array([logs[0], logs[0] + logs[1]])
-        up, down = np.exp(np.minimum(rates, 0))
-        price = 100 * float(np.maximum(rates, 0).max()) ** 2
-        return likelihood(up, down, math.exp(logs[2]), memory) - price
+    def log_likelihood(point: Floats) -> float:
+        """At a point (log q, log η, log α). Probabilities above 1 are cut, and penalised."""
+        log_up, log_down = point[0], point[0] + point[1]
+        up, down = math.exp(min(log_up, 0)), math.exp(min(log_down, 0))
+        penalty = _PENALTY * float(max(log_up, log_down, 0)) ** 2
+        return log.log_likelihood(up, down, math.exp(point[2])) - penalty
 
-    span = float(int(when[-1]) - int(when[0]) + 2)
-    reached = where[(where > 0) & np.isfinite(where)]
-    # From this α on, the nearest sensor that can err tosses a coin.
-    steepest = math.log(2) / math.log1p(max(reached.min(), 1e-9)) if len(reached) else 1.0
-    box = np.log([[1e-4 / span, 1], [1e-7, 1e7], [1e-9, max(steepest, 1e-3)]])
-    starts = _starts(span, what, reached)
-    leading = sorted(starts, key=at, reverse=True)[:3]
-    best, height = profile.maximise(at, leading, box)
-    # The likelihood of independent readings depends on q through the stationary law alone.
-    apart = profile.maximise(
-        lambda x: at(np.append(-20, x), False), [best[1:], starts[0][1:]], box[1:]
-    )
+    def without_memory(point: Floats) -> float:
+        """At a point (log η, log α)."""
+        eta, alpha = np.exp(point)
+        return log.independent_log_likelihood(1 / (1 + eta), alpha)
+
+    box, starts = _search_space(when, what, where)
+    leading = sorted(starts, key=log_likelihood, reverse=True)[:3]
+    best, height = profile.maximise(log_likelihood, leading, box)
+    _, height_without_memory = profile.maximise(without_memory, [best[1:], starts[0][1:]], box[1:])
 
     q, eta, alpha = np.exp(best).tolist()
     eta = min(eta, 1 / q)
-    if likelihood(q, eta * q, 0.0) >= height - 1e-6:
+    down = min(eta * q, 1)
+    if log.log_likelihood(q, down, 0.0) >= height - 1e-6:  # a search in log α never reaches 0
         alpha = 0.0
-    if height - apart[1] < _LEAST_EVIDENCE:
-        intervals = dict(_ANYTHING)
+    if height - height_without_memory < _LEAST_EVIDENCE:
+        intervals = dict(_WHOLE_RANGES)
         _warn(
             "q, eta and alpha apart: its readings look independent of each other, as coin tosses "
             "do, or those of a source that never changed, or one that changes between packets"
         )
     else:
-        ends = np.exp(profile.intervals(at, best, box)).tolist()
-        intervals = {
-            name: (low, min(high, _ANYTHING[name][1]))
-            for name, (low, high) in zip(_ANYTHING, ends, strict=True)
-        }
-        vague = [name for name in ("q", "eta") if intervals[name][1] > _VAGUE * intervals[name][0]]
-        if vague := vague + ["alpha"] * math.isinf(intervals["alpha"][1]):
+        for_q, for_eta, for_alpha = np.exp(profile.intervals(log_likelihood, best, box)).tolist()
+        for_q[1] = min(for_q[1], 1.0)
+        intervals = {"q": tuple(for_q), "eta": tuple(for_eta), "alpha": tuple(for_alpha)}
+        if vague := _vague(intervals):
             _warn(f"{' and '.join(vague)} with any precision; see the intervals")
-    return Fit(q, eta, alpha, likelihood(q, min(eta * q, 1), alpha), intervals)
+    return Fit(q, eta, alpha, log.log_likelihood(q, down, alpha), intervals)
+
+
+def _vague(intervals: Mapping[str, tuple[float, float]]) -> list[str]:
+    """The parameters that the log leaves open. α may well be 0, so only its upper end counts."""
+    vague = [name for name in ("q", "eta") if intervals[name][1] > _VAGUE * intervals[name][0]]
+    if math.isinf(intervals["alpha"][1]):
+        vague.append("alpha")
+    return vague
 
 
 def _warn(what: str) -> None:
@@ -148,13 +163,24 @@ def _require_informative(slots: Integers, readings: Integers, distances: Floats)
         )
 
 
-def _starts(span: float, readings: Integers, distances: Floats) -> list[Floats]:
-    """Sources from frozen to flipping, each with good, fair and poor sensors."""
-    ones = float(readings.mean())
-    typical = math.log1p(float(np.median(distances))) if len(distances) else 1.0
-    rates = [*np.geomspace(1 / span, 0.5, 12), 1.2, 1.7]
-    return [
-        np.log([rate * ones, (1 - ones) / ones, -math.log(right) / max(typical, 1e-9)])
+def _search_space(
+    slots: Integers, readings: Integers, distances: Floats
+) -> tuple[Floats, list[Floats]]:
+    """The limits of (log q, log η, log α), and points to start from."""
+    span = float(int(slots[-1]) - int(slots[0]) + 2)
+    fallible = distances[(distances > 0) & np.isfinite(distances)]
+    # A reading is right with probability exp(-α * log(1 + distance)).
+    log_distances = np.log1p(np.maximum(fallible, 1e-9)) if len(fallible) else np.ones(1)
+    all_toss_coins = math.log(2) / log_distances.min()  # from this α on, nothing changes
+    never_moves = 1e-4 / span  # at this q, one log in 10,000 would see a step
+    box = np.log([[never_moves, 1], [1e-7, 1e7], [1e-9, max(all_toss_coins, 1e-3)]])
+
+    # Sources from frozen to alternating, each with good, fair and poor sensors.
+    ones, typical = float(readings.mean()), float(np.median(log_distances))
+    rates = [*np.geomspace(1 / span, 0.5, 12), 1.2, 1.7]  # q (1 + η)
+    starts = [
+        np.log([rate * ones, (1 - ones) / ones, -math.log(right) / typical])
         for rate in rates
         for right in (0.97, 0.8, 0.6)
     ]
+    return box, starts

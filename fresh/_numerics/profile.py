@@ -1,4 +1,11 @@
-"""Maximum likelihood in a box, with 95 % intervals from the profile likelihood."""
+"""Maximum likelihood in a box, with 95 % intervals from the profile likelihood.
+
+The profile of a parameter is the log-likelihood maximised over all the others. By Wilks' theorem
+(1938, Ann. Math. Stat. 9(1)), the signed root sqrt(2 * (top - profile)) is a standard normal
+variable at the true value, so an interval ends where that root reaches 1.96.
+
+A point has shape (parameters,), and a box (parameters, 2), with the lower and upper limits.
+"""
 
 import math
 from collections.abc import Callable, Iterable
@@ -10,72 +17,92 @@ from scipy.optimize import brentq, minimize
 
 from . import Floats
 
-Likelihood = Callable[[Floats], float]
+LogLikelihood = Callable[[Floats], float]
 
-_SIGMAS = 1.959964
-_STEP = 0.01
-_SEARCH: Any = {"eps": 1e-7, "ftol": 1e-12, "gtol": 1e-4}
+_Z95 = 1.959964  # a normal variable stays within this many standard deviations 95 % of the time
+_NEARLY_QUADRATIC = 0.05  # how far the signed root may miss _Z95 at the end of a Wald interval
+_STEP = 0.01  # of the finite differences for the curvature; parameters are logarithms
+_FLATTEST = 1e-4  # the least curvature, which makes a standard error at most 100
+_LBFGS_OPTIONS: Any = {"eps": 1e-7, "ftol": 1e-12, "gtol": 1e-4}
 
 
-def maximise(likelihood: Likelihood, starts: Iterable[Floats], box: Floats) -> tuple[Floats, float]:
-    """The best of the local maxima, and its height. `box` has a row of limits a parameter."""
-    best = min(
-        (
-            minimize(  # type: ignore[call-overload]
-                lambda point: -likelihood(point),
-                np.clip(start, *box.T),
-                method="L-BFGS-B",
-                bounds=box.tolist(),
-                options=_SEARCH,
-            )
-            for start in starts
-        ),
-        key=lambda result: round(result.fun, 4),
-    )
+def maximise(
+    log_likelihood: LogLikelihood, starts: Iterable[Floats], box: Floats
+) -> tuple[Floats, float]:
+    """The highest of the local maxima that L-BFGS-B finds from the starts, and its height."""
+    climbs = [
+        minimize(  # type: ignore[call-overload]
+            lambda point: -log_likelihood(point),
+            np.clip(start, *box.T),
+            method="L-BFGS-B",
+            bounds=box.tolist(),
+            options=_LBFGS_OPTIONS,
+        )
+        for start in starts
+    ]
+    # Heights are rounded, so that the earliest start wins a tie on every machine.
+    best = min(climbs, key=lambda climb: round(climb.fun, 4))
     return best.x, -float(best.fun)
 
 
-def intervals(likelihood: Likelihood, best: Floats, box: Floats) -> Floats:
-    """A row of ends a parameter; an end that the box does not hold is infinite."""
-    top, covariance = likelihood(best), _covariance(likelihood, best)
+def intervals(log_likelihood: LogLikelihood, best: Floats, box: Floats) -> Floats:
+    """The (parameters, 2) ends around the maximum `best`. An end outside the box is infinite."""
+    top, covariance = log_likelihood(best), _covariance(log_likelihood, best)
 
-    def sigmas(height: float) -> float:
+    def signed_root(height: float) -> float:
         return math.sqrt(2 * max(top - height, 0))
 
-    def end(k: int, side: int) -> float:
-        spread = math.sqrt(covariance[k, k])
-        # Where the likelihood is a parabola, the other parameters follow the covariance.
-        guess = best + side * _SIGMAS * covariance[k] / spread
-        inside = bool(((box[:, 0] <= guess) & (guess <= box[:, 1])).all())
-        if inside and abs((found := sigmas(likelihood(guess))) / _SIGMAS - 1) < 0.05:
-            return float(best[k] + side * _SIGMAS**2 * spread / found)
-        others = np.arange(len(best)) != k
+    def reach(k: int, side: int) -> float:
+        """How far the interval of parameter k extends below (side -1) or above (side 1)."""
+        standard_error = math.sqrt(covariance[k, k])
+        # If the log-likelihood is a parabola, the Wald interval needs only a small correction,
+        # and the other parameters follow the covariance to its end.
+        wald_end = best + side * _Z95 * covariance[k] / standard_error
+        if ((box[:, 0] <= wald_end) & (wald_end <= box[:, 1])).all():
+            ratio = signed_root(log_likelihood(wald_end)) / _Z95
+            if abs(ratio - 1) < _NEARLY_QUADRATIC:
+                return _Z95 * standard_error / ratio
 
         @cache
         def excess(distance: float) -> float:
-            def held(rest: Floats) -> float:
-                return likelihood(np.insert(rest, k, best[k] + side * distance))
+            height = _profile(log_likelihood, k, best[k] + side * distance, best, box)
+            return signed_root(height) - _Z95
 
-            return sigmas(maximise(held, [best[others]], box[others])[1]) - _SIGMAS
+        room = best[k] - box[k, 0] if side < 0 else box[k, 1] - best[k]
+        return _first_zero(excess, min(_Z95 * standard_error, 1), room)
 
-        room = abs(box[k, (side + 1) // 2] - best[k])
-        near, far = 0.0, min(_SIGMAS * spread, 1, room)
-        while excess(far) < 0:
-            if far == room:
-                return side * math.inf
-            near, far = far, min(2 * far, room)
-        return float(best[k] + side * brentq(excess, near, far, xtol=min(far / 100, 0.02)))
-
-    return np.array([[end(k, -1), end(k, 1)] for k in range(len(best))])
+    return np.array([[best[k] - reach(k, -1), best[k] + reach(k, 1)] for k in range(len(best))])
 
 
-def _covariance(likelihood: Likelihood, best: Floats) -> Floats:
+def _profile(
+    log_likelihood: LogLikelihood, k: int, value: float, start: Floats, box: Floats
+) -> float:
+    """The highest log-likelihood with parameter k fixed at `value`."""
+    others = np.arange(len(start)) != k
+    _, height = maximise(
+        lambda rest: log_likelihood(np.insert(rest, k, value)), [start[others]], box[others]
+    )
+    return height
+
+
+def _first_zero(rising: Callable[[float], float], guess: float, limit: float) -> float:
+    """Where a function that starts below 0 crosses it, by doubling and then Brent's method."""
+    near, far = 0.0, min(guess, limit)
+    while rising(far) < 0:
+        if far == limit:
+            return math.inf
+        near, far = far, min(2 * far, limit)
+    return float(brentq(rising, near, far, xtol=min(far / 100, 0.02)))
+
+
+def _covariance(log_likelihood: LogLikelihood, best: Floats) -> Floats:
     """The inverse of the observed information, with flat directions merely very wide."""
-    steps = _STEP * np.eye(len(best))
+    steps, top = _STEP * np.eye(len(best)), log_likelihood(best)
 
-    def bend(step: Floats) -> float:
-        return (2 * likelihood(best) - likelihood(best + step) - likelihood(best - step)) / _STEP**2
+    def curvature(step: Floats) -> float:
+        return (2 * top - log_likelihood(best + step) - log_likelihood(best - step)) / _STEP**2
 
-    information = np.array([[bend(a + b) - bend(a - b) for a in steps] for b in steps]) / 4
-    curvatures, axes = np.linalg.eigh(information)
-    return np.asarray(axes / np.maximum(curvatures, 1e-4) @ axes.T)
+    # The polarisation identity gives mixed derivatives from curvatures along a + b and a - b.
+    information = np.array([[curvature(a + b) - curvature(a - b) for a in steps] for b in steps])
+    curvatures, axes = np.linalg.eigh(information / 4)
+    return np.asarray(axes / np.maximum(curvatures, _FLATTEST) @ axes.T)
