@@ -1,7 +1,6 @@
 """Sensors at known distances from one or several places."""
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass, fields
 from functools import cached_property
 from typing import Any
@@ -12,7 +11,7 @@ from numpy.typing import ArrayLike
 from . import _aloha, _readings
 from ._capture import Capture, require_capture
 from ._channel import Channel
-from ._input import arrays, limits, scalars
+from ._input import arrays, labels, limits, scalars
 from ._numerics import Floats, Integers, read_only
 
 
@@ -37,7 +36,7 @@ class Deployment:
     zeta: ArrayLike = 1e-4
     erasure: ArrayLike = 0.1
     alpha: float = 0.02
-    reliability: Callable[[float], float] | None = None
+    reliability: _readings.Law | None = None
     capture: Capture | None = None
     ranges: ArrayLike | None = None
 
@@ -57,7 +56,7 @@ class Deployment:
         store("alpha", scalars.number("alpha", self.alpha, 0))
         for name, high in (("zeta", 1), ("erasure", 1), ("ranges", math.inf)):
             if name != "ranges" or self.ranges is not None:
-                value = arrays.aligned(getattr(self, name), given)
+                value = labels.aligned(name, getattr(self, name), given)
                 store(
                     name,
                     self._per_sensor(name, arrays.within(name, value, 0, high, infinite=high > 1)),
@@ -96,7 +95,10 @@ class Deployment:
 
     @cached_property
     def sensor_reliability(self) -> Floats:
-        """The probability that each sensor's binary reading is right."""
+        """The probability that each sensor's binary reading is right.
+
+        If the law returns a pair, there is a column for each state.
+        """
         return _readings.reliability(self._by_place.min(axis=1), self.alpha, self.reliability)
 
     @cached_property

@@ -1,7 +1,7 @@
 """A disc of sensors, cut into rings, that report over slotted ALOHA."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Self
@@ -34,7 +34,9 @@ class Network:
         erasure: Probability that a packet is lost before it can collide.
         alpha: Exponent of the reliability law ``(1 + distance)**-alpha``.
         reliability: Your own law in place of the power law: it takes a distance in metres and
-            returns a probability. Either law is floored at 1/2.
+            returns a probability. Either law is floored at 1/2. For two states, yours may return
+            a pair, P(right | state 0) and P(right | state 1). If the two sum to less than 1,
+            both are raised equally until they sum to 1.
         layout: A fixed node count for each ring, in place of ``density``. Without it,
             positions are drawn afresh every slot, as in the paper's analysis.
         capture: A :class:`Capture`, if the strongest packet may survive a collision. The gateway
@@ -47,7 +49,7 @@ class Network:
     zeta: float | Sequence[float] | Floats = 1e-4
     erasure: float = 0.1
     alpha: float = 0.02
-    reliability: Callable[[float], float] | None = None
+    reliability: _readings.Law | None = None
     layout: Sequence[int] | None = None
     capture: Capture | None = None
 
@@ -108,7 +110,10 @@ class Network:
 
     @cached_property
     def ring_reliability(self) -> Floats:
-        """The probability λ_i that a binary reading from each ring is right."""
+        """The probability λ_i that a binary reading from each ring is right.
+
+        If the law returns a pair, there is a column for each state.
+        """
         return _readings.reliability(self.ring_edges[:-1], self.alpha, self.reliability)
 
     @cached_property
@@ -146,9 +151,10 @@ class Network:
         return read_only(self._access[1])
 
     @property
-    def accuracy(self) -> float:
-        """The probability that a decoded binary reading is right."""
-        return min(max(float(self.ring_origin @ self.ring_reliability), 0.5), 1.0)
+    def accuracy(self) -> float | Floats:
+        """The probability that a decoded binary reading is right; a pair, if the law gives one."""
+        mean = self.ring_origin @ self.ring_reliability
+        return np.minimum(mean, 1) if np.ndim(mean) else min(max(float(mean), 0.5), 1.0)
 
     @property
     def average_age(self) -> float:

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from . import _deployment
+from . import _deployment, _readings
 from ._deployment import Deployment
 from ._input import scalars
 from ._network import Network, ring_nodes
@@ -32,7 +32,11 @@ class Policies:
             self.caps = np.full(field.sensors, field.zeta, dtype=np.float64)
             self.arrivals = _deployment.arrival(field, 1.0)
             reliability, self._places = field.sensor_reliability, field.places
-        self._order = np.argsort(-reliability, kind="stable")
+        # A pair is ranked by its sum (Youden's index). Where one sender is better in state 0 and
+        # another in state 1, no order is right for every source.
+        by_state = _readings.by_state(reliability)
+        self._order = np.argsort(-by_state.sum(axis=1), kind="stable")
+        self._equal_errors = bool((by_state[:, 0] == by_state[:, 1]).all())
 
     def channels(self, zeta: Any) -> Iterator[ChannelLaw]:
         """One channel a place."""
@@ -78,9 +82,10 @@ class Policies:
     def _last_useful_threshold(self, loads: Floats) -> float:
         """Above a load of 1, the same mix of packets arrives more often at a lower load."""
         rings = int(np.searchsorted(loads, 1, side="right"))
-        # But not under capture, nor where a lone node has a higher cap than the rest.
+        # But not under capture, nor where a lone node has a higher cap than the rest, nor where
+        # errors differ by state, since a ring late in the order may then be the best one.
         uneven = getattr(self._field, "layout", None) is not None and np.ptp(self.caps) > 0
-        if self._field.capture or uneven or rings == len(loads):
+        if self._field.capture or uneven or not self._equal_errors or rings == len(loads):
             return len(loads)
         below = loads[rings - 1] if rings else 0
         return rings + float((1 - below) / (loads[rings] - below))

@@ -1,25 +1,66 @@
 """What a sensor reads: reliability by distance, and the paper's discrete Gaussian law."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from typing import Any
 
 import numpy as np
 
 from ._input import limits, scalars
 from ._numerics import Floats, Integers, chunks, read_only
 
+Law = Callable[[float], float | Sequence[float] | Floats]
+"""From a distance to P(right), or to the pair P(right | state 0) and P(right | state 1)."""
 
-def reliability(distances: Floats, alpha: float, law: Callable[[float], float] | None) -> Floats:
-    """λ = max{(1 + d)^-α, 1/2}, or `law(d)` with the same floor. Infinitely far is a coin toss."""
-    reached, values = np.isfinite(distances), np.zeros(len(distances))
-    if law is None:
-        values[reached] = (1 + distances[reached]) ** -alpha
-    elif callable(law):
-        distinct, which = np.unique(distances[reached], return_inverse=True)
-        checked = [scalars.number(f"reliability({d:g})", law(d), 0, 1) for d in distinct.tolist()]
-        values[reached] = np.array(checked)[which]
-    else:
+
+def reliability(distances: Floats, alpha: float, law: Law | None) -> Floats:
+    """λ = max{(1 + d)^-α, 1/2}, or `law(d)` with the same floor. Infinitely far is a coin toss.
+
+    The shape is (senders,), or (senders, 2) if the law gives a pair: one λ for each true state.
+    """
+    reached = np.isfinite(distances)
+    found = (1 + distances[reached]) ** -alpha if law is None else _asked(law, distances[reached])
+    values = np.zeros((len(distances), *found.shape[1:]))
+    values[reached] = found
+    if values.ndim == 1:
+        return read_only(np.maximum(values, 0.5))
+    # A pair that sums to 1 is as uninformative as a coin toss, so that is its floor.
+    shortfall = np.maximum(1 - values.sum(axis=1, keepdims=True), 0)
+    return read_only(values + shortfall / 2)
+
+
+def _asked(law: Law, distances: Floats) -> Floats:
+    """The checked answers of a user's law, which is asked once for each distinct distance."""
+    if not callable(law):
         raise TypeError(f"reliability must be a function of distance, got {scalars.shown(law)}")
-    return read_only(np.maximum(values, 0.5))
+    distinct, which = np.unique(distances, return_inverse=True)
+    answers = [_checked(f"reliability({d:g})", law(d)) for d in distinct.tolist()]
+    if any(isinstance(answer, tuple) for answer in answers):
+        answers = [answer if isinstance(answer, tuple) else (answer, answer) for answer in answers]
+    return np.array(answers, dtype=np.float64)[which]
+
+
+def _checked(name: str, answer: Any) -> float | tuple[float, ...]:
+    if isinstance(answer, float) or not (isinstance(answer, tuple | list) or np.ndim(answer)):
+        return scalars.number(name, answer, 0, 1)
+    if len(answer) != 2:
+        raise TypeError(
+            f"{name} must be a number, or a pair with one for each state, "
+            f"got {scalars.shown(answer)}"
+        )
+    return tuple(scalars.number(f"{name}[{x}]", each, 0, 1) for x, each in enumerate(answer))
+
+
+def by_state(reliability: Floats) -> Floats:
+    """P(a binary reading is right | sender, state) with shape (senders, 2), for any law."""
+    return np.broadcast_to(reliability.reshape(len(reliability), -1), (len(reliability), 2))
+
+
+def require_states(reliability: Floats, states: int) -> None:
+    if reliability.ndim == 2 and states != 2:
+        raise ValueError(
+            f"a reliability law that returns a pair is for two states, but there are {states}; "
+            "for more, it must return one number"
+        )
 
 
 def gaussian(reliability: Floats, true_states: Integers, states: int) -> Floats:
@@ -35,8 +76,10 @@ def gaussian(reliability: Floats, true_states: Integers, states: int) -> Floats:
 
 def reading_law(reliability: Floats, states: int) -> Floats:
     """P(reading | sender, state) with shape (senders, states, states)."""
+    require_states(reliability, states)
     if states == 2:
-        return np.stack([reliability, *[1 - reliability] * 2, reliability], 1).reshape(-1, 2, 2)
+        in_zero, in_one = by_state(reliability).T
+        return np.stack([in_zero, 1 - in_zero, 1 - in_one, in_one], axis=1).reshape(-1, 2, 2)
     return gaussian(reliability[:, None], np.arange(states), states)
 
 

@@ -100,7 +100,7 @@ def access(
     inner ones, for a law that falls with distance) transmit at the cap, one ring at part of it,
     and the rest not at all. With random positions, no location and no capture, no other policy
     does better. A fixed layout with a large cap can have a slightly better one, even where the
-    theorem's condition holds.
+    theorem's condition holds. A law that returns a pair is ranked by the sum of the two.
 
     For a :class:`~fresh.Deployment` each sensor is on, at its cap, or off, and the sum over the
     places is minimised. Each place gets its most reliable sensors. Up to 10 sensors, all subsets

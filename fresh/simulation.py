@@ -11,12 +11,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ._deployment import Deployment
-from ._input import arrays, limits, matrices, scalars
+from ._input import arrays, labels, limits, matrices, scalars
 from ._input.scalars import Seed
 from ._input.sequences import SILENCE
 from ._network import Network
 from ._numerics import Floats, Integers, chunks, markov, measures
-from ._readings import gaussian
+from ._readings import by_state, gaussian, require_states
 from ._source import Source
 
 __all__ = ["Run", "Score", "run", "runs", "score"]
@@ -93,6 +93,7 @@ def runs(
     layouts = scalars.whole("layouts", layouts, 1, limits.LAYOUTS)
     aware = scalars.flag("location_aware", location_aware)
     place = scalars.whole("place", place, 0, getattr(network, "places", 1) - 1)
+    require_states(_reliability(network), source.states)
     rng = scalars.generator(seed)
     return (_simulate(source, network, slots, aware, place, rng) for _ in range(layouts))
 
@@ -101,7 +102,7 @@ def score(beliefs: ArrayLike, states: ArrayLike) -> Score:
     """Score (slots, states) beliefs against the true state of each slot."""
     by_state = matrices.beliefs_by_state(beliefs)
     truth = arrays.wholes(
-        "states", arrays.aligned(states, beliefs), len(by_state) - 1, booleans=True
+        "states", labels.aligned("states", states, beliefs), len(by_state) - 1, booleans=True
     )
     if by_state.shape[1:] != truth.shape or not len(truth):
         raise ValueError(
@@ -129,11 +130,11 @@ def _simulate(
     if isinstance(field, Network):
         if field.layout is None:
             field = field.sample_layout(int(layout_rng.integers(2**63)))
-        origin, reliability = field.ring_origin, field.ring_reliability
+        origin = field.ring_origin
     else:
         total = field.decoded.sum()
         origin = field.decoded / total if total else np.full(field.sensors, 1 / field.sensors)
-        reliability, source_rng = field.sensor_reliability, source_rng.spawn(place + 1)[-1]
+        source_rng = source_rng.spawn(place + 1)[-1]
     states = markov.path(source.matrix, source.stationary, slots, source_rng)
     decoded = np.flatnonzero(access_rng.random(slots) < field.success_probability)
     who = access_rng.choice(len(origin), len(decoded), p=origin)
@@ -144,7 +145,7 @@ def _simulate(
         own = field.sensor_place[who] == place
         decoded, who, draws = decoded[own], who[own], draws[own]
 
-    readings = _readings(reliability[who], states[decoded], source.states, draws)
+    readings = _readings(_reliability(field), who, states[decoded], source.states, draws)
     outputs[decoded] = readings + location_aware * source.states * who
     if len(decoded):
         last_packet = np.repeat(decoded, np.diff(decoded, append=slots).astype(np.intp))
@@ -152,12 +153,20 @@ def _simulate(
     return Run(field, states, outputs, ages, senders)
 
 
-def _readings(reliability: Floats, truth: Integers, states: int, draws: Floats) -> Integers:
+def _reliability(field: Network | Deployment) -> Floats:
+    return field.ring_reliability if isinstance(field, Network) else field.sensor_reliability
+
+
+def _readings(
+    reliability: Floats, who: Integers, truth: Integers, states: int, draws: Floats
+) -> Integers:
     """Turn one uniform draw a packet into its reading."""
     if states == 2:
-        return (np.where(truth, 1 - reliability, reliability) <= draws).astype(np.int64)
+        right = by_state(reliability)[who, truth]
+        reads_zero = np.where(truth == 0, right, 1 - right)
+        return (draws >= reads_zero).astype(np.int64)
     readings = np.empty_like(truth)
     for part in chunks(len(truth), states):
-        edges = np.cumsum(gaussian(reliability[part], truth[part], states), axis=1)
+        edges = np.cumsum(gaussian(reliability[who[part]], truth[part], states), axis=1)
         readings[part] = (edges[:, :-1] <= draws[part, None] * edges[:, -1:]).sum(axis=1)
     return readings

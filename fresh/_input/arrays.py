@@ -16,12 +16,18 @@ from . import limits
 from .scalars import shown
 
 
-class Held(NamedTuple):
-    """Numbers as they were held. Missing entries (masked, None, NA) hold nothing of meaning."""
+class Numbers(NamedTuple):
+    """An array of numbers that is not yet checked, and may have holes.
+
+    Attributes:
+        values: Integers or floats. Where an entry is missing, its value means nothing.
+        missing: Where an entry was masked, None or NA; None if the input could hold no such thing.
+        epsilon: The rounding of the input's type, if that is coarser than a double's.
+    """
 
     values: NDArray[Any]
     missing: Flags | None
-    epsilon: float = 0.0  # the rounding of the type, if coarser than a double's
+    epsilon: float = 0.0
 
     def absent(self) -> Flags:
         """Where an entry is missing or NaN."""
@@ -29,19 +35,19 @@ class Held(NamedTuple):
         return absent | np.isnan(self.values) if self.values.dtype.kind == "f" else absent
 
 
-def read(name: str, value: Any, *, booleans: bool = False) -> Held:
+def read(name: str, value: Any, *, booleans: bool = False) -> Numbers:
     """`value` as integers or floats, without a copy where possible."""
-    held = _unwrapped(name, value)
-    if held.values.dtype.kind == "O":
-        held = _from_objects(name, held)
-    array = held.values
+    given = _unwrapped(name, value)
+    if given.values.dtype.kind == "O":
+        given = _from_objects(name, given)
+    array = given.values
     if array.dtype.kind == "b" and booleans:
-        return held._replace(values=array.astype(np.int8))
+        return given._replace(values=array.astype(np.int8))
     if array.dtype.kind not in "iuf":
         raise _not_numbers(name, array.flat[0] if array.size else value)
     if array.dtype.kind == "f" and array.itemsize < 8:
-        return held._replace(epsilon=float(np.finfo(array.dtype).eps))
-    return held
+        return given._replace(epsilon=float(np.finfo(array.dtype).eps))
+    return given
 
 
 def _not_numbers(name: str, example: object) -> TypeError:
@@ -50,40 +56,44 @@ def _not_numbers(name: str, example: object) -> TypeError:
     return TypeError(f"{name} must hold numbers only, got {shown(example)}")
 
 
-def _unwrapped(name: str, value: Any) -> Held:
+def _unwrapped(name: str, value: Any) -> Numbers:
+    """The entries of any container, of whatever type they are."""
     if isinstance(value, np.ma.MaskedArray):
-        return Held(np.asarray(value.data), np.ma.getmaskarray(value))
+        return Numbers(np.asarray(value.data), np.ma.getmaskarray(value))
     if isinstance(value, np.ndarray):
-        return Held(np.asarray(value), None)
-    if hasattr(value, "toarray"):
+        return Numbers(np.asarray(value), None)
+    if hasattr(value, "toarray"):  # a sparse matrix
         entries = math.prod(value.shape)
         limits.require(f"the number of entries in {name}", entries, limits.EMISSION_ENTRIES)
-        return Held(value.toarray(), None)
-    if hasattr(value, "isna") and hasattr(value, "columns") and len(value.columns):
-        return _joined(name, [column for _, column in value.items()], axis=1)
+        return Numbers(value.toarray(), None)
+    if hasattr(value, "isna") and hasattr(value, "columns") and len(value.columns):  # a DataFrame
+        return _stacked(name, [column for _, column in value.items()], axis=1)
     if hasattr(value, "isna") and hasattr(getattr(value, "dtype", None), "numpy_dtype"):
-        kind = value.dtype.numpy_dtype
+        kind = value.dtype.numpy_dtype  # one of pandas' types that allow NA
         if kind.kind in "biuf":
-            return Held(value.to_numpy(kind, na_value=kind.type(0)), np.asarray(value.isna()))
+            return Numbers(value.to_numpy(kind, na_value=kind.type(0)), np.asarray(value.isna()))
     if isinstance(value, Iterator | ValuesView):
         value = list(islice(value, limits.GRID_POINTS + 1))
         limits.require(f"the length of the iterator {name}", len(value), limits.GRID_POINTS)
     if isinstance(value, range | list | tuple):
         limits.require(f"the length of {name}", length(value), limits.SLOTS)
     if isinstance(value, list | tuple) and _hides_a_mask(value):
-        return _joined(name, value, axis=0)
+        return _stacked(name, value, axis=0)
     try:
-        return Held(np.asarray(value), None)
+        return Numbers(np.asarray(value), None)
     except ValueError:
         raise ValueError(f"{name} must have rows of equal length, got {shown(value)}") from None
 
 
 def length(value: Any) -> float:
     """Like len, but a range may be longer than the machine's integers."""
-    return max((value.stop - value.start) // value.step, 0) if type(value) is range else len(value)
+    if type(value) is range:
+        return max((value.stop - value.start) // value.step, 0)
+    return len(value)
 
 
 def _hides_a_mask(items: list[Any] | tuple[Any, ...]) -> bool:
+    """Whether a list holds masked arrays, whose masks np.asarray would drop."""
     kinds = set(map(type, items))
     if any(issubclass(kind, np.ma.MaskedArray) for kind in kinds):
         return True
@@ -91,18 +101,20 @@ def _hides_a_mask(items: list[Any] | tuple[Any, ...]) -> bool:
     return bool(kinds & {list, tuple}) and any(map(_hides_a_mask, nested))
 
 
-def _joined(name: str, items: Any, axis: int) -> Held:
+def _stacked(name: str, items: Any, axis: int) -> Numbers:
+    """Rows or columns that are read one by one, since each may mark its holes in its own way."""
     parts = [read(name, item, booleans=True) for item in items]
     if len({part.values.shape for part in parts}) > 1:
         raise ValueError(f"{name} must have rows of equal length, got {shown(items)}")
     values = np.stack([part.values for part in parts], axis=axis)
     missing = np.stack([part.absent() for part in parts], axis=axis)
-    return Held(values, missing, max(part.epsilon for part in parts))
+    return Numbers(values, missing, max(part.epsilon for part in parts))
 
 
-def _from_objects(name: str, held: Held) -> Held:
-    items, shape = held.values.ravel().tolist(), held.values.shape
-    hidden = held.absent().ravel().tolist()
+def _from_objects(name: str, given: Numbers) -> Numbers:
+    """An array of Python objects, such as fractions, decimals and None."""
+    items, shape = given.values.ravel().tolist(), given.values.shape
+    hidden = given.absent().ravel().tolist()
     missing = [gone or _is_missing(item) for item, gone in zip(items, hidden, strict=True)]
     present = [0 if gone else item for item, gone in zip(items, missing, strict=True)]
     kinds = set(map(type, present))
@@ -117,7 +129,7 @@ def _from_objects(name: str, held: Held) -> Held:
     except OverflowError:
         raise ValueError(f"{name} holds a number that is too large") from None
     epsilon = float(np.finfo(np.float32).eps) if np.float32 in kinds else 0.0
-    return Held(values.reshape(shape), np.array(missing, np.bool_).reshape(shape), epsilon)
+    return Numbers(values.reshape(shape), np.array(missing, np.bool_).reshape(shape), epsilon)
 
 
 def _is_missing(item: Any) -> bool:
@@ -125,39 +137,40 @@ def _is_missing(item: Any) -> bool:
     return nan or item is None or item is np.ma.masked or type(item).__name__ == "NAType"
 
 
-def flat(name: str, held: Held) -> Held:
+def flat(name: str, given: Numbers) -> Numbers:
     """A sequence, which may be held as a column."""
-    shape = held.values.shape
+    shape = given.values.shape
     if len(shape) == 2 and shape[1] == 1:
-        missing = None if held.missing is None else held.missing[:, 0]
-        return held._replace(values=held.values[:, 0], missing=missing)
+        missing = None if given.missing is None else given.missing[:, 0]
+        return given._replace(values=given.values[:, 0], missing=missing)
     if len(shape) != 1:
         raise ValueError(f"{name} must be a flat sequence, got shape {shape}")
-    return held
+    return given
 
 
-def _first(name: str, wrong: Flags) -> tuple[str, tuple[Any, ...]]:
+def _first_entry(name: str, wrong: Flags) -> tuple[str, tuple[Any, ...]]:
+    """The first wrong entry: its name for a message, such as ``zeta[3]``, and its index."""
     where = np.unravel_index(np.argmax(wrong), wrong.shape)
     return name + (f"[{', '.join(map(str, where))}]" if where else ""), where
 
 
-def complete(name: str, held: Held) -> NDArray[Any]:
+def complete(name: str, given: Numbers) -> NDArray[Any]:
     """The values, none of which may be missing."""
-    if held.missing is not None and held.missing.any():
-        place, where = _first(name, held.missing)
-        if not where and held.values.dtype == np.int64:  # a bare None
+    if given.missing is not None and given.missing.any():
+        place, where = _first_entry(name, given.missing)
+        if not where and given.values.dtype == np.int64:  # a bare None
             raise TypeError(f"{name} must be a number, but it is missing")
         raise ValueError(f"{place} is masked or missing; it must be a number")
-    return held.values
+    return given.values
 
 
 def within(name: str, value: Any, low: float, high: float, *, infinite: bool = False) -> Floats:
     """An array of numbers in [low, high], all finite unless `infinite`."""
-    held = value if isinstance(value, Held) else read(name, value)
-    array = complete(name, held).astype(np.float64, copy=False)
+    given = value if isinstance(value, Numbers) else read(name, value)
+    array = complete(name, given).astype(np.float64, copy=False)
     top = high if infinite or high < math.inf else float(np.finfo(np.float64).max)
     if array.size and not (low <= array.min() and array.max() <= top):
-        place, where = _first(name, ~((array >= low) & (array <= top)))
+        place, where = _first_entry(name, ~((array >= low) & (array <= top)))
         kind = "number" if infinite else "finite number"
         raise ValueError(f"{place} must be a {kind} in [{low:g}, {high:g}], got {array[where]}")
     return array
@@ -168,19 +181,9 @@ def wholes(name: str, value: Any, high: int, *, booleans: bool = False) -> Integ
     array = within(name, flat(name, read(name, value, booleans=booleans)), 0, high)
     rounded = array.astype(np.int64)
     if (rounded != array).any():
-        place, where = _first(name, rounded != array)
+        place, where = _first_entry(name, rounded != array)
         raise ValueError(f"{place} must be a whole number, got {array[where]}")
     return rounded
-
-
-def aligned(value: Any, reference: Any) -> Any:
-    """A pandas object in the row order of another, if both have the same labels."""
-    if not all(hasattr(each, "iloc") for each in (value, reference)):
-        return value
-    mine, theirs = value.index, reference.index
-    if mine.equals(theirs) or not (mine.is_unique and theirs.is_unique) or set(mine) != set(theirs):
-        return value
-    return value.reindex(theirs)
 
 
 def one_each(name: str, values: NDArray[Any], owner: str, count: int) -> NDArray[Any]:

@@ -12,14 +12,14 @@ _ROW_SUM_TOLERANCE = 1e-9
 
 def stochastic(name: str, value: Any) -> Floats:
     """A read-only copy of a matrix with one probability distribution for each state."""
-    held = arrays.read(name, _columns_like_rows(name, value))
-    shape = held.values.shape
-    if len(shape) != 2 or not held.values.size:
+    given = arrays.read(name, _columns_like_rows(name, value))
+    shape = given.values.shape
+    if len(shape) != 2 or not given.values.size:
         raise ValueError(f"{name} must be a matrix with a row per state, got shape {shape}")
     scalars.whole(f"the number of states (rows of {name})", shape[0], 2, limits.STATES)
-    limits.require(f"the number of entries in {name}", held.values.size, limits.EMISSION_ENTRIES)
-    matrix = np.array(arrays.complete(name, held), dtype=np.float64, order="C")
-    tolerance = max(_ROW_SUM_TOLERANCE, held.epsilon * min(shape[1], 8))
+    limits.require(f"the number of entries in {name}", given.values.size, limits.EMISSION_ENTRIES)
+    matrix = np.array(arrays.complete(name, given), dtype=np.float64, order="C")
+    tolerance = max(_ROW_SUM_TOLERANCE, given.epsilon * min(shape[1], 8))
     with np.errstate(invalid="ignore", over="ignore"):
         sums = matrix.sum(axis=1)
     row = int(np.argmax(np.abs(sums - 1)))
@@ -79,13 +79,13 @@ def _likely_cause(matrix: Floats, sums: Floats) -> str:
 
 def beliefs_by_state(beliefs: Any) -> Floats:
     """Checked beliefs, with the states moved from the last axis to the first."""
-    held = arrays.read("beliefs", beliefs)
-    array = arrays.within("beliefs", held, 0, 1 + max(1e-9, held.epsilon))
+    given = arrays.read("beliefs", beliefs)
+    array = arrays.within("beliefs", given, 0, 1 + max(1e-9, given.epsilon))
     if not array.ndim or not array.shape[-1]:
         raise ValueError(f"beliefs must have states on the last axis, got shape {array.shape}")
     by_state = np.ascontiguousarray(np.moveaxis(array, -1, 0))
     sums = np.ravel(by_state.sum(axis=0))
-    wrong = np.abs(sums - 1) > max(1e-6, 2 * held.epsilon)
+    wrong = np.abs(sums - 1) > max(1e-6, 2 * given.epsilon)
     if wrong.any():
         index = wrong.argmax()
         raise ValueError(f"each belief must sum to 1, but belief {index} sums to {sums[index]}")

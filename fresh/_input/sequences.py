@@ -7,7 +7,7 @@ import numpy as np
 
 from .._numerics import Floats, Integers
 from .._numerics.silence import Receptions, impossible
-from . import arrays, limits
+from . import arrays, labels, limits
 
 SILENCE = -1
 """The output of a slot in which nothing was decoded."""
@@ -51,7 +51,7 @@ def packet_log(slots: Any, readings: Any, distances: Any) -> tuple[Integers, Int
     given = {"slots": _from_first(slots), "readings": readings, "distances": distances}
     when, what, where = columns = [
         arrays.flat(
-            name, arrays.read(name, arrays.aligned(value, slots), booleans=name == "readings")
+            name, arrays.read(name, labels.aligned(name, value, slots), booleans=name == "readings")
         )
         for name, value in given.items()
     ]
@@ -60,9 +60,9 @@ def packet_log(slots: Any, readings: Any, distances: Any) -> tuple[Integers, Int
         raise ValueError(f"slots, readings and distances must have equal lengths, got {lengths}")
     kept = ~what.absent() & (what.values != SILENCE)
 
-    def blanked(column: arrays.Held) -> arrays.Held:
+    def blanked(column: arrays.Numbers) -> arrays.Numbers:
         """Rows without a reading cannot be at fault; the others keep their numbers."""
-        return arrays.Held(np.where(kept, column.values, 0), column.absent() & kept)
+        return arrays.Numbers(np.where(kept, column.values, 0), column.absent() & kept)
 
     values = blanked(what).values
     if (wrong := (values != 0) & (values != 1)).any():
@@ -83,7 +83,7 @@ def _from_first(slots: Any) -> Any:
     return slots
 
 
-def _slot_numbers(held: arrays.Held) -> Integers:
+def _slot_numbers(held: arrays.Numbers) -> Integers:
     array = arrays.complete("slots", held)
     if array.dtype.kind == "f":
         exact = 2 / float(np.finfo(array.dtype).eps)
