@@ -92,7 +92,7 @@ def _geometric_means(
     """Each row's mean of function(n), with P(n) ∝ exp(decay * n); the rows shrink with n."""
     offsets, rules = _block_rules()
     top = min(max(horizon.bit_length(), _FIRST_LEVEL), _LAST_LEVEL)
-    levels = np.arange(_FIRST_LEVEL - 1, top)
+    levels = np.arange(_FIRST_LEVEL - 1, top, dtype=np.int64)
     starts = 1 << levels
     levels[0], starts[0] = _FIRST_LEVEL, 0
     scale, total, blocks = -np.expm1(decay)[:, None], np.zeros(len(decay)), 0

@@ -66,7 +66,8 @@ def path(matrix: Floats, stationary: Floats, slots: int, rng: np.random.Generato
             state = bisect_right(edges[state], draw)
         stays = np.minimum(rng.geometric(leaving[visited]), slots)
         ends = np.minimum(filled + np.cumsum(stays), slots)
-        states[filled : ends[-1]] = np.repeat(visited, np.diff(ends, prepend=filled))
+        lengths = np.diff(ends, prepend=filled).astype(np.intp)
+        states[filled : ends[-1]] = np.repeat(visited, lengths)
         filled = int(ends[-1])
     return states
 
