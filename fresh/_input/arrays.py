@@ -37,7 +37,7 @@ class Numbers(NamedTuple):
 
 def read(name: str, value: Any, *, booleans: bool = False) -> Numbers:
     """`value` as integers or floats, without a copy where possible."""
-    given = _unwrapped(name, value)
+    given = unwrapped(name, value)
     if given.values.dtype.kind == "O":
         given = _from_objects(name, given)
     array = given.values
@@ -56,7 +56,7 @@ def _not_numbers(name: str, example: object) -> TypeError:
     return TypeError(f"{name} must hold numbers only, got {shown(example)}")
 
 
-def _unwrapped(name: str, value: Any) -> Numbers:
+def unwrapped(name: str, value: Any) -> Numbers:
     """The entries of any container, of whatever type they are."""
     if isinstance(value, np.ma.MaskedArray):
         return Numbers(np.asarray(value.data), np.ma.getmaskarray(value))
@@ -115,7 +115,7 @@ def _from_objects(name: str, given: Numbers) -> Numbers:
     """An array of Python objects, such as fractions, decimals and None."""
     items, shape = given.values.ravel().tolist(), given.values.shape
     hidden = given.absent().ravel().tolist()
-    missing = [gone or _is_missing(item) for item, gone in zip(items, hidden, strict=True)]
+    missing = [gone or is_missing(item) for item, gone in zip(items, hidden, strict=True)]
     present = [0 if gone else item for item, gone in zip(items, missing, strict=True)]
     kinds = set(map(type, present))
     for kind in kinds:
@@ -132,7 +132,7 @@ def _from_objects(name: str, given: Numbers) -> Numbers:
     return Numbers(values.reshape(shape), np.array(missing, np.bool_).reshape(shape), epsilon)
 
 
-def _is_missing(item: Any) -> bool:
+def is_missing(item: Any) -> bool:
     nan = isinstance(item, float) and math.isnan(item)
     return nan or item is None or item is np.ma.masked or type(item).__name__ == "NAType"
 
