@@ -1,13 +1,13 @@
 """The single-sensor equivalent of a sensor field."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._input import matrices, scalars
+from ._input import caller, labels, matrices, scalars
 from ._numerics import Floats
-from ._source import Source
+from ._source import Source, state_labels
 
 
 @dataclass(frozen=True, init=False)
@@ -17,15 +17,22 @@ class Channel:
     Args:
         success_probability: The probability that a slot delivers a packet, p_s.
         emission: Row x is the distribution of a decoded symbol while the source is in state x.
+            If both it and the source's matrix are DataFrames, they must list the states in the
+            same order.
     """
 
     success_probability: float
     emission: Floats
+    _labels: labels.Kept | None = field(default=None, repr=False, kw_only=True)
 
-    def __init__(self, success_probability: float, emission: ArrayLike) -> None:
+    def __init__(
+        self, success_probability: float, emission: ArrayLike, *, _labels: labels.Kept | None = None
+    ) -> None:
         success = scalars.number("success_probability", success_probability, 0, 1)
         object.__setattr__(self, "success_probability", success)
         object.__setattr__(self, "emission", matrices.stochastic("emission", emission))
+        kept = labels.Kept(labels.of(emission, _labels), (self.emission,))
+        object.__setattr__(self, "_labels", kept)
 
     @property
     def states(self) -> int:
@@ -56,6 +63,21 @@ def require_pair(source: Source, channel: Channel) -> None:
             f"source has {source.states} states but channel has {channel.states}; "
             f"use network.channel(states={source.states})"
         )
+    rows = labels.of(channel.emission, channel._labels)  # noqa: SLF001
+    if rows is not None and state_labels(source) is not None:
+        _require_one_order(labels.as_text(state_labels(source)), labels.as_text(rows))
+
+
+def _require_one_order(states: list[str], rows: list[str]) -> None:
+    """Rows are not moved by label, because the symbols of a square emission follow its rows."""
+    if states == rows or not set(states) & set(rows):
+        return
+    both = (
+        f"the source has the states {scalars.shown(states)} and the channel {scalars.shown(rows)}"
+    )
+    if sorted(states) == sorted(rows):
+        raise ValueError(f"{both}; put the rows of emission in the source's order")
+    caller.warn(f"{both}; these only partly match, so they are paired by position")
 
 
 def stack_of(channel: Channel) -> tuple[Floats, Floats]:

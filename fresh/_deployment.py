@@ -1,8 +1,7 @@
 """Sensors at known distances from one or several places."""
 
-import math
-from dataclasses import dataclass, fields
-from functools import cached_property
+from dataclasses import dataclass, field, fields
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -11,18 +10,24 @@ from numpy.typing import ArrayLike
 from . import _aloha, _readings
 from ._capture import Capture, require_capture
 from ._channel import Channel
-from ._input import arrays, labels, limits, scalars
+from ._input import arrays, distances, labels, limits, scalars
 from ._numerics import Floats, Integers, read_only
+
+_PER_SENSOR = ("distances", "zeta", "erasure", "ranges")
 
 
 @dataclass(frozen=True, eq=False)
 class Deployment:
     """Sensors that stay put and share one gateway. Vary a field with ``dataclasses.replace``.
 
+    Columns from pandas are matched by label, also in ``replace``. The sensors keep the order of
+    ``distances``.
+
     Args:
         distances: Metres from each sensor to the place, or a sensors × places matrix, in any
             metric. A sensor watches its nearest place (the first, on a tie), and its packet names
-            that place. A sensor that is infinitely far tosses a coin.
+            that place. A sensor that is infinitely far tosses a coin. In a sparse matrix, an
+            absent entry is infinitely far.
         zeta: Probability that a sensor transmits in a slot: one number, or one a sensor.
         erasure: Probability that a packet is lost before it can collide: likewise.
         alpha: Exponent of the reliability law ``(1 + distance)**-alpha``.
@@ -39,28 +44,31 @@ class Deployment:
     reliability: _readings.Law | None = None
     capture: Capture | None = None
     ranges: ArrayLike | None = None
+    _labels: labels.Kept | None = field(default=None, repr=False, compare=False, kw_only=True)
 
     def __post_init__(self) -> None:
-        def store(name: str, value: Any) -> None:
-            kept = read_only(np.array(value)) if np.ndim(value) else float(value)
-            object.__setattr__(self, name, kept)
+        store = partial(object.__setattr__, self)
+        given = {name: labels.of(getattr(self, name), self._labels) for name in _PER_SENSOR}
+        sensor_labels = next((each for each in given.values() if each is not None), None)
 
-        given = self.distances
-        distances = arrays.within("distances", given, 0, math.inf, infinite=True)
-        if distances.ndim not in (1, 2) or not distances.size:
+        metres = distances.read("distances", self.distances)
+        if metres.ndim not in (1, 2) or not metres.size:
             raise ValueError(
                 "distances must have one entry a sensor, or be sensors × places, with at least "
-                f"one of each; got shape {distances.shape}"
+                f"one of each; got shape {metres.shape}"
             )
-        store("distances", distances)
+        store("distances", read_only(metres.copy()))
         store("alpha", scalars.number("alpha", self.alpha, 0))
-        for name, high in (("zeta", 1), ("erasure", 1), ("ranges", math.inf)):
-            if name != "ranges" or self.ranges is not None:
-                value = labels.aligned(name, getattr(self, name), given)
-                store(
-                    name,
-                    self._per_sensor(name, arrays.within(name, value, 0, high, infinite=high > 1)),
-                )
+        columns = {
+            "zeta": arrays.within("zeta", self.zeta, 0, 1),
+            "erasure": arrays.within("erasure", self.erasure, 0, 1),
+        }
+        if self.ranges is not None:
+            columns["ranges"] = distances.read("ranges", self.ranges)
+        for name, values in columns.items():
+            store(name, self._per_sensor(name, values, given[name], sensor_labels))
+        store("_labels", labels.Kept(sensor_labels, tuple(getattr(self, name) for name in given)))
+
         require_capture(self.capture)
         if self.capture is not None and self.ranges is None and self.places > 1:
             raise ValueError(
@@ -69,8 +77,13 @@ class Deployment:
         if self.reliability is not None:
             _ = self.sensor_reliability  # a bad law fails here and not in some later call
 
-    def _per_sensor(self, name: str, values: Floats) -> Floats:
-        return arrays.one_each(name, values, "sensor", self.sensors) if values.ndim else values
+    def _per_sensor(self, name: str, values: Floats, given: Any, wanted: Any) -> float | Floats:
+        """One number, or a copy with one a sensor, reordered from labels `given` to `wanted`."""
+        if not values.ndim:
+            return float(values)
+        values = arrays.one_each(name, values, "sensor", self.sensors)
+        order = labels.row_order(name, given, wanted)
+        return read_only(values.copy() if order is None else values[order])
 
     @property
     def _by_place(self) -> Floats:
@@ -139,32 +152,42 @@ class Deployment:
         return isinstance(other, Deployment) and all(
             np.array_equal(getattr(self, each.name), getattr(other, each.name))
             for each in fields(self)
+            if each.compare
         )
 
     def __hash__(self) -> int:
         return hash((np.shape(self.distances), self.alpha, self.capture))
 
 
-def arrival(field: Deployment, zeta: ArrayLike) -> Floats:
+def arrival(deployment: Deployment, zeta: ArrayLike) -> Floats:
     """z_i = ζ_i (1 - erasure_i) for each sensor."""
-    return np.full(field.sensors, np.asarray(zeta) * (1 - np.asarray(field.erasure)))
+    return np.full(deployment.sensors, np.asarray(zeta) * (1 - np.asarray(deployment.erasure)))
 
 
-def access(field: Deployment, zeta: ArrayLike) -> tuple[float, Floats]:
+def access(deployment: Deployment, zeta: ArrayLike) -> tuple[float, Floats]:
     """p_s and each sensor's share of it, at these rates. Every sensor is a ring of its own."""
-    one = np.ones(field.sensors)
+    one = np.ones(deployment.sensors)
     ranges = one
-    if field.capture is not None:
-        ranges = one * np.ravel(field.distances if field.ranges is None else field.ranges)
-    return _aloha.fixed_layout(one, one / len(one), arrival(field, zeta), field.capture, ranges)
+    if deployment.capture is not None:
+        ranges = one * np.ravel(
+            deployment.distances if deployment.ranges is None else deployment.ranges
+        )
+    return _aloha.fixed_layout(
+        one, one / len(one), arrival(deployment, zeta), deployment.capture, ranges
+    )
 
 
 def law_at_place(
-    field: Deployment, success: float, origin: Floats, states: int, location_aware: bool, place: int
+    deployment: Deployment,
+    success: float,
+    origin: Floats,
+    states: int,
+    location_aware: bool,
+    place: int,
 ) -> tuple[float, Floats]:
     """The success probability and emission matrix of one place."""
-    own = origin * (field.sensor_place == place)
+    own = origin * (deployment.sensor_place == place)
     share = float(own.sum())
-    senders = own / share if share else np.full(field.sensors, 1 / field.sensors)
-    emission = _readings.emission(senders, field.sensor_reliability, states, location_aware)
-    return (success if field.places == 1 else min(success * share, 1.0)), emission
+    senders = own / share if share else np.full(deployment.sensors, 1 / deployment.sensors)
+    emission = _readings.emission(senders, deployment.sensor_reliability, states, location_aware)
+    return (success if deployment.places == 1 else min(success * share, 1.0)), emission

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Self
 
 import numpy as np
@@ -12,7 +12,7 @@ from scipy.special import xlog1py
 from . import _aloha, _readings
 from ._capture import Capture, require_capture
 from ._channel import Channel
-from ._input import arrays, limits, scalars
+from ._input import arrays, labels, limits, scalars
 from ._numerics import Floats, Integers, read_only
 
 _WHOLE_NODES = 1 + 1e-15  # so that rounding does not floor an exact count to one less
@@ -54,16 +54,17 @@ class Network:
     capture: Capture | None = None
 
     def __post_init__(self) -> None:
-        def store(name: str, value: object) -> None:
-            object.__setattr__(self, name, value)
-
+        store = partial(object.__setattr__, self)
         store("radius", scalars.number("radius", self.radius, 0, above=True))
         store("ring_width", scalars.number("ring_width", self.ring_width, 0, above=True))
         store("density", scalars.number("density", self.density, 0))
         store("erasure", scalars.number("erasure", self.erasure, 0, 1))
         store("alpha", scalars.number("alpha", self.alpha, 0))
         limits.require("the number of rings (radius / ring_width)", self._ring_ratio, limits.RINGS)
-        zeta = arrays.within("zeta", self.zeta, 0, 1)
+        # The order of the rings is that of the layout, or else of zeta.
+        name = "zeta" if labels.of(self.layout) is None else "layout"
+        labels.warn_if_shuffled(name, labels.of(getattr(self, name)), "rings")
+        zeta = arrays.within("zeta", labels.aligned("zeta", self.zeta, self.layout), 0, 1)
         store("zeta", self._per_ring("zeta", zeta) if zeta.ndim else float(zeta))
         if self.layout is None:
             limits.require("the number of nodes (density * area)", self._mass, limits.NODES)

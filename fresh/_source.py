@@ -2,12 +2,12 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._input import limits, matrices, scalars
+from ._input import labels, limits, matrices, scalars
 from ._numerics import Floats, markov, measures, read_only
 
 _ROUNDING = 1e-15  # eta = 1 / q can put eta * q a last digit away from 1
@@ -30,6 +30,7 @@ class Source:
             raise ValueError(f"matrix must be square, got shape {checked.shape}")
         _require_irreducible(checked)
         object.__setattr__(self, "matrix", checked)
+        object.__setattr__(self, "_labels", labels.of(matrix))
 
     @classmethod
     def binary(cls, q: float = 0.005, eta: float = 1) -> Self:
@@ -72,6 +73,11 @@ class Source:
 
     def __hash__(self) -> int:
         return hash(tuple(self.matrix.flat))
+
+
+def state_labels(source: Source) -> Any:
+    """The index of the DataFrame that the source was made from, or None."""
+    return getattr(source, "_labels", None)
 
 
 def chain_of(source: Source) -> markov.Chain:

@@ -100,6 +100,7 @@ def runs(
 
 def score(beliefs: ArrayLike, states: ArrayLike) -> Score:
     """Score (slots, states) beliefs against the true state of each slot."""
+    labels.warn_if_shuffled("the columns of beliefs", getattr(beliefs, "columns", None), "states")
     by_state = matrices.beliefs_by_state(beliefs)
     truth = arrays.wholes(
         "states", labels.aligned("states", states, beliefs), len(by_state) - 1, booleans=True

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from .._numerics import Floats, read_only
-from . import arrays, limits, scalars
+from . import arrays, labels, limits, scalars
 
 _ROW_SUM_TOLERANCE = 1e-9
 
@@ -40,10 +40,7 @@ def _columns_like_rows(name: str, value: Any) -> Any:
     """A square DataFrame with its columns in the order of its index, if the labels are shared."""
     if not hasattr(value, "iloc") or len(value.shape) != 2 or value.shape[0] != value.shape[1]:
         return value
-    # As text, because a CSV file's header is read as text and its index as numbers.
-    rows, columns = (
-        [str(label).strip().removesuffix(".0") for label in axis] for axis in value.axes
-    )
+    rows, columns = map(labels.as_text, value.axes)
     numbered = [str(position) for position in range(len(rows))]
     if rows == columns or not set(rows) & set(columns):
         return value

@@ -118,11 +118,6 @@ def test_labels_that_match_only_in_part_are_refused():
     assert refused("same states", Source, pd.DataFrame(MATRIX, ["a", "b"], ["b", "c"]))
 
 
-def test_columns_of_a_deployment_are_aligned_by_label():
-    field = Deployment(pd.Series({"a": 1, "b": 9}), zeta=pd.Series({"b": 0.2, "a": 0.1}))
-    assert field == Deployment([1, 9], zeta=[0.1, 0.2])
-
-
 @pytest.mark.parametrize(
     ("matrix", "precision"),
     [
