@@ -21,11 +21,13 @@ def reliability(distances: Floats, alpha: float, law: Law | None) -> Floats:
     found = (1 + distances[reached]) ** -alpha if law is None else _asked(law, distances[reached])
     values = np.zeros((len(distances), *found.shape[1:]))
     values[reached] = found
-    if values.ndim == 1:
-        return read_only(np.maximum(values, 0.5))
-    # A pair that sums to 1 is as uninformative as a coin toss, so that is its floor.
-    shortfall = np.maximum(1 - values.sum(axis=1, keepdims=True), 0)
-    return read_only(values + shortfall / 2)
+    return read_only(np.maximum(values, 0.5) if values.ndim == 1 else floored(values))
+
+
+def floored(pairs: Floats) -> Floats:
+    """A pair that sums to 1 is as uninformative as a coin toss, so that is its floor."""
+    shortfall: Floats = np.maximum(1 - pairs.sum(axis=-1, keepdims=True), 0)
+    return pairs + shortfall / 2
 
 
 def _asked(law: Law, distances: Floats) -> Floats:
