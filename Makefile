@@ -1,11 +1,12 @@
 PYTHON ?= python3
 BIN := .venv/bin
 RECENT := -c 'import sys; sys.exit(sys.version_info < (3, 11))'
-INSTALL := $(BIN)/pip install --quiet --constraint requirements.txt
+PIP := $(BIN)/python -P -m pip
+INSTALL := $(PIP) install --quiet --constraint requirements.txt
 # One thread a process, since the work is spread over processes.
 export OPENBLAS_NUM_THREADS := 1
 
-.PHONY: book lab check test lint bench refresh lock environment
+.PHONY: book lab check test lowest lint bench refresh lock environment
 
 book: .venv/has-book
 	$(BIN)/fresh build
@@ -18,6 +19,15 @@ check: lint
 
 test: lint
 	$(BIN)/pytest --numprocesses auto --dist loadgroup --nbval --nbval-current-env tests book
+
+# The model tests, with the oldest NumPy and SciPy that pyproject.toml allows.
+lowest: | environment
+	$(PIP) install --quiet uv
+	mkdir -p _build
+	$(BIN)/uv pip compile --quiet --resolution lowest-direct pyproject.toml > _build/lowest.txt
+	$(BIN)/uv run --no-project --isolated --python $(BIN)/python --with-requirements _build/lowest.txt \
+		--with-editable . --with hmmlearn,hypothesis,mpmath,pandas,playwright,pytest,pyyaml \
+		python -m pytest --quiet -m "not slow" tests/models tests/input tests/numerics
 
 lint: .venv/has-tools
 	$(BIN)/ruff check .
@@ -32,7 +42,7 @@ refresh: .venv/has-tools
 	$(BIN)/python -m tests.refresh
 
 lock: | environment
-	$(BIN)/pip install --quiet uv
+	$(PIP) install --quiet uv
 	$(BIN)/uv pip compile --quiet --universal --python-version 3.11 --no-header --no-annotate \
 		--all-extras --group dev --output-file requirements.txt pyproject.toml
 
@@ -44,11 +54,18 @@ lock: | environment
 	$(INSTALL) --requirement requirements.txt --editable .
 	touch $@ .venv/has-book .venv/has-lab
 
-# Keep a sound .venv; replace one that is broken or that an old Python left.
+# Make .venv if there is none. One that is there may be the user's own, so it is never replaced.
 environment:
-	@if ! { test -x $(BIN)/pip && $(BIN)/python $(RECENT); } 2>/dev/null; then \
+	@if [ -z "$$(ls -A .venv 2>/dev/null)" ]; then \
 		$(PYTHON) $(RECENT) 2>/dev/null || { \
 			echo "fresh needs Python 3.11 or later, but $(PYTHON) is: $$($(PYTHON) --version 2>&1)"; \
 			echo "Name a newer one, as in: make book PYTHON=python3.12"; exit 1; } >&2; \
-		$(PYTHON) -m venv --clear .venv; \
+		$(PYTHON) -P -m venv .venv; \
 	fi
+	@$(BIN)/python $(RECENT) 2>/dev/null || { \
+		echo ".venv has no working Python 3.11 or later. Move it away, and make sets up a new one."; \
+		exit 1; } >&2
+	@$(BIN)/python -P -c 'import pip' 2>/dev/null || $(BIN)/python -P -m ensurepip >/dev/null || { \
+		echo ".venv has no pip, and its Python cannot add it. Install pip there, as with"; \
+		echo "'uv pip install pip'. On Debian or Ubuntu, installing python3-venv also helps."; \
+		exit 1; } >&2

@@ -26,6 +26,32 @@ jobs:
         with:
           path: _build/html
 
+  build:
+    strategy:
+      fail-fast: false
+      matrix:
+        os: [macos-latest, windows-latest]
+    runs-on: ${{ matrix.os }}
+    timeout-minutes: 20
+    steps:
+      - uses: actions/checkout@v7
+      - uses: actions/setup-python@v6
+        with:
+          python-version: "3.11"
+          cache: pip
+      - run: pip install --constraint requirements.txt ".[book]"
+      - run: fresh build -p alpha 0.06
+
+  lowest-versions:
+    runs-on: ubuntu-latest
+    timeout-minutes: 20
+    steps:
+      - uses: actions/checkout@v7
+      - uses: actions/setup-python@v6
+        with:
+          python-version: "3.11"
+      - run: make lowest
+
   # To switch it on: in the repository's settings, choose GitHub Actions as the source for Pages,
   # and set the Actions variable PUBLISH_PAGES to true.
   pages:
