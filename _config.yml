@@ -11,13 +11,22 @@ latex:
 parse:
   myst_enable_extensions: [colon_fence, dollarmath]
 sphinx:
-  extra_extensions:
-    - sphinx.ext.autodoc
-    - sphinx.ext.githubpages  # or GitHub Pages would hide _static
-    - sphinx.ext.napoleon
-    - sphinx-mathjax-offline
-    - fresh.companion._builder.sphinx
   config:
+    # In place of Jupyter Book's list, whose Thebe needs a remote kernel and fails without one.
+    extensions:
+      - jupyter_book
+      - myst_nb
+      - sphinx_book_theme
+      - sphinx_comments  # unused, but Jupyter Book configures it
+      - sphinx_copybutton
+      - sphinx_design
+      - sphinx_external_toc
+      - sphinx_togglebutton
+      - sphinx.ext.autodoc
+      - sphinx.ext.githubpages  # or GitHub Pages would hide _static
+      - sphinx.ext.napoleon
+      - sphinx-mathjax-offline
+      - fresh.companion._builder.sphinx
     numfig: false  # figures keep the paper's numbers
     myst_heading_anchors: 3
     nb_ipywidgets_js: {}

@@ -58,6 +58,12 @@ def copy_of_the_sources(target):
     return target
 
 
+def shadow_modules(directory):
+    """Files that a user may well have, named as modules that Python and Jupyter need."""
+    for name in ("email", "enum", "random", "signal", "types", "numpy", "fresh"):
+        (directory / f"{name}.py").write_text(f"raise SystemExit('the user has a {name}.py')")
+
+
 def wait_until(condition, seconds=60):
     deadline = time.monotonic() + seconds
     while not condition() and time.monotonic() < deadline:

@@ -30,7 +30,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
     try:
         if options.command == "lab":
-            return _lab(options.directory, extra)
+            return _lab(extra)
         if options.command == "build":
             _require_extra("book", _BOOK_MODULES)
         scenario = _scenario(options.file, options.parameter)
@@ -78,19 +78,13 @@ def _parser() -> argparse.ArgumentParser:
     build.add_argument(
         "--out", type=Path, default=Path("_build"), metavar="DIR", help="where to write (_build)"
     )
-    lab = commands.add_parser(
+    commands.add_parser(
         "lab",
+        usage="fresh lab [DIR] [OPTION ...]",
         help="copy the notebooks to a folder of yours and open them in JupyterLab",
-        epilog="Files that are already there are kept. Other options, such as --no-browser or "
-        "--port=9000, go to JupyterLab.",
-    )
-    lab.add_argument(
-        "directory",
-        nargs="?",
-        type=Path,
-        default=Path("fresh-notebooks"),
-        metavar="DIR",
-        help="the folder (fresh-notebooks)",
+        description="Copy the notebooks to DIR (fresh-notebooks) and open them in JupyterLab. "
+        "Files that are already there are kept. Options, such as --no-browser or --port 9000, go "
+        "to JupyterLab.",
     )
     return parser
 
@@ -132,13 +126,15 @@ def _listing(scenario: Scenario) -> str:
     return "\n".join(lines)
 
 
-def _lab(directory: Path, options: list[str]) -> int:
+def _lab(words: list[str]) -> int:
     _require_extra("lab", [*_BOOK_MODULES, "ipywidgets", "jupyterlab"])
     from ._builder import lab
 
+    directory, options = lab.folder_and_options(words)
     copied, kept = lab.copy_pages(directory)
     print(f"{directory}: copied {copied} files and kept {kept} that were there", flush=True)
     lab.open_in_jupyterlab(directory, options)
+    return 0
 
 
 def _build(scenario: Scenario, chapters: list[str], out: Path) -> int:

@@ -13,12 +13,9 @@ from . import delivery, jobs, site, sources
 
 def build(scenario: Scenario, chapters: list[str], out: Path) -> None:
     """Build the named notebooks, or all of them if none is named."""
-    with (
-        tempfile.TemporaryDirectory(prefix="fresh-") as scratch,
-        jobs.renderer(Path(scratch)) as render,
-    ):
+    with tempfile.TemporaryDirectory(prefix="fresh-", ignore_cleanup_errors=True) as scratch:
         work = Path(scratch)
-        deliver(render(execute(sources.root(), scenario, chapters, work, out)), work, out)
+        deliver(jobs.render(execute(sources.root(), scenario, chapters, work, out)), work, out)
 
 
 def execute(

@@ -8,10 +8,11 @@ import hashlib
 import json
 import os
 import shutil
-import signal
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager, suppress
-from pathlib import Path, PurePosixPath
+from collections.abc import Iterable
+from contextlib import suppress
+from pathlib import Path
+
+from .processes import uninterrupted
 
 _MANIFEST = ".fresh-manifest.json"
 _FORMAT = 1
@@ -38,7 +39,7 @@ def deliver(result: Path, out: Path) -> None:
     require_free(out, new)
     old = _read(out)
     staged: dict[str, Path] = {}
-    with _uninterrupted():
+    with uninterrupted():
         try:
             # Copy first: a full disk then fails before anything has been replaced.
             for name in new:
@@ -89,7 +90,7 @@ def _read(out: Path) -> Manifest:
         return {
             name: list(digests)
             for name, digests in files.items()
-            if not PurePosixPath(name).is_absolute() and ".." not in PurePosixPath(name).parts
+            if not Path(name).anchor and ".." not in Path(name).parts
         }
     except (ValueError, KeyError, TypeError, AttributeError):
         raise ValueError(f"{path} is damaged; choose another --out") from None
@@ -99,15 +100,3 @@ def _write(out: Path, files: Manifest) -> None:
     draft = _beside(out / _MANIFEST)
     draft.write_text(json.dumps({"format": _FORMAT, "files": files}))
     draft.replace(out / _MANIFEST)
-
-
-@contextmanager
-def _uninterrupted() -> Iterator[None]:
-    """Ignore Ctrl-C for the moment in which a finished build replaces the last one."""
-    signals = [getattr(signal, name, signal.SIGINT) for name in ("SIGINT", "SIGTERM", "SIGHUP")]
-    previous = {number: signal.signal(number, signal.SIG_IGN) for number in set(signals)}
-    try:
-        yield
-    finally:
-        for number, handler in previous.items():
-            signal.signal(number, handler)

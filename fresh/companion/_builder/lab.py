@@ -1,17 +1,31 @@
 """The notebooks in JupyterLab. This module is also a Jupyter Server extension."""
 
 import os
-import sys
+import tempfile
 from pathlib import Path
-from typing import Any, NoReturn
+from typing import Any
 
 from .._protocol import MARK, WIDGET_VIEW
+from . import kernel, sources
+
+
+def folder_and_options(words: list[str]) -> tuple[Path, list[str]]:
+    """The first word that is neither an option nor an option's value names the folder."""
+    from jupyterlab.labapp import LabApp
+
+    is_value = False
+    for index, word in enumerate(words):
+        if word.startswith("-"):
+            is_value = "=" not in word and word.lstrip("-") not in {*LabApp.flags, ""}
+        elif is_value:
+            is_value = False
+        else:
+            return Path(word), words[:index] + words[index + 1 :]
+    return Path("fresh-notebooks"), words
 
 
 def copy_pages(directory: Path) -> tuple[int, int]:
     """Copy the pages that `directory` lacks; how many were copied, and how many kept."""
-    from . import sources
-
     if os.path.lexists(directory) and not directory.is_dir():
         raise ValueError(f"{directory} is not a directory; choose another")
     directory.mkdir(parents=True, exist_ok=True)
@@ -23,12 +37,15 @@ def copy_pages(directory: Path) -> tuple[int, int]:
     return len(missing), len(pages) - len(missing)
 
 
-def open_in_jupyterlab(directory: Path, options: list[str]) -> NoReturn:
-    """Become JupyterLab, with this environment's kernel ahead of the user's."""
+def open_in_jupyterlab(directory: Path, options: list[str]) -> None:
+    """Run JupyterLab in this process, until the user stops it."""
+    from jupyterlab.labapp import LabApp
+
     os.chdir(directory)
-    command = [sys.executable, "-m", "jupyterlab", "--LabApp.default_url=/lab/tree/index.ipynb"]
-    variables = {**os.environ, "JUPYTER_PREFER_ENV_PATH": "1"}
-    os.execve(sys.executable, [*command, "--ServerApp.root_dir=.", *options], variables)
+    ours = ["--LabApp.default_url=/lab/tree/index.ipynb", "--ServerApp.root_dir=."]
+    with tempfile.TemporaryDirectory(prefix="fresh-") as private:
+        kernel.register(Path(private))
+        LabApp.launch_instance([*ours, *options])
 
 
 def drop_live_views(model: dict[str, Any], **_: Any) -> None:

@@ -57,6 +57,11 @@ def prepare(root: Path, work: Path, scenario: Scenario, record: dict[str, Any]) 
     return site
 
 
+def literal(text: str) -> str:
+    """Markdown that shows the text as it is."""
+    return re.sub(r"[^\w .]|_", lambda character: f"&#{ord(character[0])};", text)
+
+
 def _configure(root: Path, site: Path, scenario: Scenario) -> None:
     toc = (root / "_toc.yml").read_text(encoding="utf-8")
     (site / "_toc.yml").write_text(toc.replace(": book/", ": "), encoding="utf-8")
@@ -89,7 +94,7 @@ def _fills(executed: dict[str, Any], scenario: Scenario, record: dict[str, Any])
     ]
     parameters = ["| Name | Meaning | Unit | Default | This build |", "|---|---|---|---|---|"] + [
         f"| `{name}` | {parameter.meaning} | {parameter.unit} "
-        f"| {as_text(getattr(Scenario(), name))} | {as_text(getattr(scenario, name))} |"
+        f"| {as_text(getattr(Scenario(), name))} | {literal(as_text(getattr(scenario, name)))} |"
         for name, parameter in PARAMETERS.items()
     ]
     tallies = (mark["tally"] for nb in executed.values() for mark in _marks(nb, "claims"))

@@ -36,6 +36,7 @@ def _execute_if_raw(app: Sphinx, config: Config) -> None:
         prepared = build.execute(root, Scenario(), [], work, target)
     except (ValueError, jobs.BuildError) as error:
         sys.exit(f"fresh: {str(error).replace('--out', '--path-output')}")
+    # Sphinx has no public way to change its directories, so pyproject.toml bounds its version.
     place: Any = type(app.srcdir)
     app.srcdir = app.confdir = place(prepared)
     config.external_toc_path = str(prepared / "_toc.yml")
@@ -54,12 +55,6 @@ def _execute_if_raw(app: Sphinx, config: Config) -> None:
 def _choose_scripts(
     app: Sphinx, page: str, template: str, context: dict[str, Any], doctree: object
 ) -> None:
-    # Jupyter Book adds Thebe, which needs a remote kernel and fails without one.
-    context["script_files"][:] = [
-        script
-        for script in context["script_files"]
-        if "thebe" not in f"{script.filename} {script.attributes}".lower()
-    ]
     kinds = [kind for kind in _SCRIPTS if f'<figure class="{kind}"' in context.get("body", "")]
     needed = [script for kind in kinds for script in _SCRIPTS[kind]]
     for order, script in enumerate(["controls.js", *needed] if needed else []):

@@ -1,85 +1,84 @@
-"""Execute notebooks with papermill. Jobs come in, and reports go out, as lines of JSON."""
+"""What a worker process does: execute a notebook with papermill, or render the site."""
 
 import ast
-import copy
-import json
-import queue
+import gc
+import io
+import os
 import re
-import sys
-import threading
+from contextlib import redirect_stderr, redirect_stdout
+from pathlib import Path
 from typing import Any
 
 import nbformat
-import papermill
-import psutil
-from papermill.exceptions import PapermillExecutionError
 
-from .._protocol import KERNEL
-from .jobs import kill_tree
+from . import kernel
+
+_OVERRIDES = "# This build's values, which replace those above."
 
 
-def _report(**message: Any) -> None:
-    print(json.dumps(message), flush=True)
+def execute(source: Path, values: dict[str, Any], target: Path, progress: Path) -> str:
+    """Run a notebook into `target`, and return the error that stopped it, if any.
 
+    Each cell adds a line to the file `progress` as it starts.
+    """
+    import papermill  # slow, and only workers need it
 
-def _set_parameters(notebook: Any, values: dict[str, Any]) -> None:
-    """Write the values into the parameters cell, where a later papermill run finds them too."""
-
-    def assignment(line: re.Match[str]) -> str:
-        name, default, comment = line.groups("")
-        if name not in values or values[name] == ast.literal_eval(default):
-            return line[0]
-        return f"{name} = {values[name]!r}{comment}"
-
-    for cell in notebook.cells:
-        if "parameters" in cell.metadata.get("tags", []):
-            cell.source = re.sub(r"(?m)^(\w+) = (.*?)(  #.*)?$", assignment, cell.source)
-
-
-def _execute(source: str, target: str, values: dict[str, Any]) -> None:
+    # Papermill gets the notebook and not its path, in which it would read braces as a template.
     original = nbformat.read(source, 4)
     numbers = {cell.id: number for number, cell in enumerate(original.cells, 1)}
 
     def started(cell: Any, **_: Any) -> None:
         if cell.id in numbers:
-            _report(cell=numbers[cell.id], code=cell.source.strip().partition("\n")[0])
+            first_line = cell.source.strip().partition("\n")[0]
+            with progress.open("a", encoding="utf-8") as file:
+                print(f"cell {numbers[cell.id]} ({first_line})", file=file)
 
-    _set_parameters(original, values)
-    notebook = papermill.execute_notebook(
-        copy.deepcopy(original),  # papermill would read a path's braces as a template
-        None,
-        kernel_name=KERNEL,
-        progress_bar=False,
-        request_save_on_cell_execute=False,
-        on_cell_execute=started,
-    )
+    changed = {
+        name: values[name]
+        for name, declared in papermill.inspect_notebook(original).items()
+        if name in values and values[name] != ast.literal_eval(declared["default"])
+    }
+    try:
+        notebook = papermill.execute_notebook(
+            original,
+            None,
+            parameters=changed,
+            kernel_name=kernel.NAME,
+            progress_bar=False,
+            request_save_on_cell_execute=False,
+            on_cell_start=started,
+        )
+    except papermill.PapermillExecutionError as error:
+        return f"{error.ename}: {error.evalue}"
+    _keep_injected_values(notebook)
     # Leave nothing of this machine or this moment in the copy.
     notebook.metadata = original.metadata
     for cell in notebook.cells:
         cell.metadata.pop("papermill", None)
         cell.metadata.pop("execution", None)
     nbformat.write(notebook, target)
+    return ""
 
 
-def _listen(jobs: "queue.Queue[dict[str, Any]]") -> None:
-    for line in sys.stdin:
-        jobs.put(json.loads(line))
-    kill_tree(psutil.Process())  # input ends when the build is gone, even if it was killed outright
+def _keep_injected_values(notebook: Any) -> None:
+    """Join papermill's cell to the parameters cell, or a later papermill run would replace it."""
+    for index, cell in enumerate(notebook.cells):
+        if "injected-parameters" in cell.metadata.tags:
+            _heading, *assignments = notebook.cells.pop(index).source.splitlines()
+            notebook.cells[index - 1].source += "\n".join(["\n", _OVERRIDES, *assignments])
+            return
 
 
-def main() -> None:
-    jobs: queue.Queue[dict[str, Any]] = queue.Queue()
-    threading.Thread(target=_listen, args=(jobs,), daemon=True).start()
-    while True:
+def render(site: Path) -> str:
+    """Run Jupyter Book strictly, and return its complaints if it fails."""
+    gc.disable()  # the process is brief, and collecting takes a tenth of it
+    from jupyter_book.cli.main import main
+
+    with redirect_stdout(io.StringIO()) as log, redirect_stderr(log):
         try:
-            _execute(**jobs.get())
-        except PapermillExecutionError as error:
-            _report(error=f"{error.ename}: {error.evalue}")
-        except Exception as error:
-            _report(error=f"{type(error).__name__}: {error}")
-        else:
-            _report(done=True)
-
-
-if __name__ == "__main__":
-    main()
+            main(["build", str(site), "-W", "--keep-going", "-q"], standalone_mode=False)
+        except (Exception, SystemExit) as error:
+            text = re.sub(r"\x1b\[[\d;]*m", "", log.getvalue()).replace(f"{site}{os.sep}", "")
+            problems = re.findall(".*(?:WARNING|ERROR|CRITICAL|Error).*", text)
+            return "\n".join(problems) or repr(error)
+    return ""

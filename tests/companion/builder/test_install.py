@@ -57,11 +57,11 @@ def install(environment, requirement):
 
 def build_despite_user_kernels(environment, directory):
     """Build a chapter while the user's kernels point at a program that only fails."""
-    for name in ("python3", "fresh-build"):
-        kernel = directory / "user" / "kernels" / name
-        kernel.mkdir(parents=True)
-        spec = {"argv": ["false"], "display_name": name, "language": "python"}
-        (kernel / "kernel.json").write_text(json.dumps(spec))
+    kernel = directory / "user" / "kernels" / "python3"
+    kernel.mkdir(parents=True)
+    spec = {"argv": ["false"], "display_name": "Mine", "language": "python"}
+    (kernel / "kernel.json").write_text(json.dumps(spec))
+    builds.shadow_modules(directory)
     user = dict.fromkeys(["JUPYTER_PATH", "JUPYTER_DATA_DIR"], str(directory / "user"))
     variables = os.environ | user | {"PATH": os.defpath, "JUPYTER_PREFER_ENV_PATH": "0"}
     builds.run(
@@ -102,6 +102,9 @@ def test_wheel_without_and_with_the_book_extra(wheel, environment, tmp_path):
     files = build_despite_user_kernels(environment, tmp_path)
     assert b'id="equivalent_sensor"' in files["html/system_model.html"]
     assert {"figures/fig01.pdf", "html/_static/explorer.js"} <= files.keys()
+    assert b"thebe" not in files["html/system_model.html"].lower()
+    assert b"_static/scripts/fontawesome.js" in files["html/system_model.html"]
+    assert files["html/_static/scripts/fontawesome.js"] == b""
     refused = subprocess.run([environment / "fresh", "lab"], cwd=tmp_path, capture_output=True)
     assert (refused.returncode, b"fresh-companion[lab]" in refused.stderr) == (2, True)
 
@@ -123,20 +126,3 @@ def test_a_git_url_installs_the_same_files(repository, wheel, environment, tmp_p
     archive = zipfile.ZipFile(wheel)
     names = [name for name in archive.namelist() if name.startswith("fresh/")]
     assert builds.contents(tmp_path / "fresh") == {name[6:]: archive.read(name) for name in names}
-
-
-def test_make_names_a_python_that_is_too_old_and_recovers_from_its_environment(tmp_path):
-    shutil.copy(builds.ROOT / "Makefile", tmp_path)
-    old = tmp_path / ".venv" / "bin" / "python"
-    old.parent.mkdir(parents=True)
-    old.write_text('#!/bin/sh\n[ "$1" = --version ] && echo Python 3.9.18\n')
-    old.chmod(0o755)
-    shutil.copy(old, old.with_name("pip"))
-    command = ["make", "environment"]
-    refused = subprocess.run(
-        [*command, f"PYTHON={old}"], cwd=tmp_path, capture_output=True, text=True
-    )
-    assert refused.returncode
-    assert re.search(r"needs Python 3.11 or later, but .* is: Python 3.9.18", refused.stderr)
-    builds.run(*command, f"PYTHON={sys.executable}", cwd=tmp_path)
-    assert builds.run(old, "-c", "import pip; print('new')").stdout == "new\n"

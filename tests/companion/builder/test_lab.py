@@ -1,16 +1,19 @@
 """`fresh lab`, with a real JupyterLab on this machine's loopback address."""
 
-import json
 import os
 import socket
 import subprocess
+from pathlib import Path
 
+import nbformat
 import pytest
 from playwright.sync_api import expect
 
 from fresh.companion._builder import lab
 from fresh.companion._protocol import WIDGET_VIEW
-from tests import builds
+from tests import builds, notebooks
+
+from . import jupyter
 
 
 def test_edits_are_kept_and_missing_pages_come_back(tmp_path):
@@ -23,12 +26,42 @@ def test_edits_are_kept_and_missing_pages_come_back(tmp_path):
         lab.copy_pages(tmp_path / "mine" / "index.ipynb")
 
 
+@pytest.mark.parametrize(
+    ("words", "folder"),
+    [
+        ("--port 9000", "fresh-notebooks"),
+        ("--ip localhost --ServerApp.port_retries 0 --no-browser", "fresh-notebooks"),
+        ("--port 9000 mine", "mine"),
+        ("--port=9000 mine", "mine"),
+        ("--no-browser mine --browser firefox", "mine"),
+        ("-y mine", "mine"),
+        ("mine --port 9000", "mine"),
+    ],
+)
+def test_an_options_value_is_not_taken_for_the_folder(words, folder):
+    options = [word for word in words.split() if word != folder]
+    assert lab.folder_and_options(words.split()) == (Path(folder), options)
+
+
 @pytest.fixture
-def address(tmp_path):
+def notebook(tmp_path):
+    """The user's copy of a chapter, which imports a module of theirs, among other files."""
+    folder = tmp_path / "my {notebooks}"
+    folder.mkdir()
+    builds.shadow_modules(folder)
+    (folder / "helpers.py").touch()
+    chapter = notebooks.read("system_model")
+    chapter.cells.insert(0, nbformat.v4.new_code_cell("import helpers"))
+    nbformat.write(chapter, folder / "system_model.ipynb")
+    return folder / "system_model.ipynb"
+
+
+@pytest.fixture
+def address(notebook, tmp_path):
     with socket.socket() as free:
         free.bind(("127.0.0.1", 0))
         port = free.getsockname()[1]
-    options = ["--no-browser", "--allow-root", "--ip=127.0.0.1", f"--port={port}"]
+    options = ["--no-browser", "--allow-root", "--ip=127.0.0.1", "--port", str(port)]
     options += ["--IdentityProvider.token=secret", "--LabApp.news_url=None"]
     options += [
         "--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate",
@@ -39,7 +72,7 @@ def address(tmp_path):
     }
     log = tmp_path / "log"
     with log.open("w") as stream:
-        command = [builds.BIN / "fresh", "lab", tmp_path / "my {notebooks}", *options]
+        command = [builds.BIN / "fresh", "lab", *options, notebook.parent]
         server = subprocess.Popen(command, env=os.environ | private, stdout=stream, stderr=stream)
     try:
         assert builds.wait_until(lambda: "is running at" in log.read_text()), log.read_text()
@@ -49,29 +82,25 @@ def address(tmp_path):
         server.wait(30)
 
 
-def test_sliders_are_live_and_a_saved_notebook_keeps_its_picture(browser, address, tmp_path):
-    page = browser.new_page(viewport={"width": 1280, "height": 9000})
+def test_sliders_are_live_and_a_saved_notebook_keeps_its_picture(browser, address, notebook):
+    page = browser.new_page(viewport={"width": 1280, "height": 15000})
     page.set_default_timeout(90_000)
     page.goto(f"{address}/lab/tree/system_model.ipynb?token=secret")
     expect(page.locator("#jp-main-statusbar")).to_contain_text("Idle", timeout=90_000)
-    page.get_by_role("menuitem", name="Run", exact=True).click()
-    page.get_by_text("Run All Cells", exact=True).click()
-    note = page.locator(".widget-html-content")
+    jupyter.run_all(page)
+    explorer = jupyter.explorer(page, nbformat.read(notebook, 4))
+    note = explorer.locator(".widget-html-content")
     expect(note).to_contain_text("at 266 m", timeout=90_000)
-    track = page.locator(".noUi-base").first
-    track.click(position={"x": track.bounding_box()["width"] - 1, "y": 2}, force=True)
+    jupyter.slide_to_the_end(explorer)
     expect(note).to_contain_text("at 115 m", timeout=90_000)  # next to 266 m / √5
 
-    path = tmp_path / "my {notebooks}" / "system_model.ipynb"
-    before = path.stat().st_mtime_ns
+    before = notebook.stat().st_mtime_ns
     page.keyboard.press("Control+s")
     assert builds.wait_until(
-        lambda: path.stat().st_mtime_ns > before and path.read_text().endswith("}\n")
+        lambda: notebook.stat().st_mtime_ns > before and notebook.read_text().endswith("}\n")
     )
     page.close()
-    outputs = [
-        each for cell in json.loads(path.read_text())["cells"] for each in cell.get("outputs", [])
-    ]
-    (explorer,) = (each for each in outputs if "equivalent_sensor" in str(each.get("metadata")))
-    assert "image/png" in explorer["data"]
-    assert WIDGET_VIEW not in path.read_text()
+    outputs = notebooks.outputs(nbformat.read(notebook, 4))
+    (saved,) = (each for each in outputs if jupyter.is_explorer(each))
+    assert "image/png" in saved.data
+    assert WIDGET_VIEW not in notebook.read_text()
