@@ -19,6 +19,14 @@ class Channel:
         emission: Row x is the distribution of a decoded symbol while the source is in state x.
             If both it and the source's matrix are DataFrames, they must list the states in the
             same order.
+
+    Example:
+        A packet arrives in one slot of five, and misses state 1 more often than state 0.
+
+        >>> from fresh import Channel
+        >>> channel = Channel(0.2, [[0.95, 0.05], [0.3, 0.7]])
+        >>> channel.states, channel.symbols
+        (2, 2)
     """
 
     success_probability: float

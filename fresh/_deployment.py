@@ -35,6 +35,12 @@ class Deployment:
         capture: A :class:`Capture`, if the strongest packet may survive a collision.
         ranges: Metres from each sensor to the gateway, which only capture needs. With one place
             they default to ``distances``.
+
+    Example:
+        >>> from fresh import Deployment
+        >>> field = Deployment([0, 40, 300], zeta=0.2)
+        >>> field.sensor_reliability.round(2).tolist(), round(field.success_probability, 3)
+        ([1.0, 0.93, 0.89], 0.363)
     """
 
     distances: ArrayLike
@@ -166,15 +172,17 @@ def arrival(deployment: Deployment, zeta: ArrayLike) -> Floats:
 
 def access(deployment: Deployment, zeta: ArrayLike) -> tuple[float, Floats]:
     """p_s and each sensor's share of it, at these rates. Every sensor is a ring of its own."""
-    one = np.ones(deployment.sensors)
-    ranges = one
+    counts = ranges = np.ones(deployment.sensors)
     if deployment.capture is not None:
-        ranges = one * np.ravel(
-            deployment.distances if deployment.ranges is None else deployment.ranges
-        )
-    return _aloha.fixed_layout(
-        one, one / len(one), arrival(deployment, zeta), deployment.capture, ranges
-    )
+        given = deployment.distances if deployment.ranges is None else deployment.ranges
+        ranges = np.full(deployment.sensors, np.ravel(given))
+    arrivals = arrival(deployment, zeta)
+    return _aloha.fixed_layout(counts, counts / len(counts), arrivals, deployment.capture, ranges)
+
+
+def sender_shares(deployment: Deployment) -> Floats:
+    """The probability that a decoded packet, about whichever place, comes from each sensor."""
+    return deployment._access[1]  # noqa: SLF001
 
 
 def law_at_place(
@@ -190,4 +198,6 @@ def law_at_place(
     share = float(own.sum())
     senders = own / share if share else np.full(deployment.sensors, 1 / deployment.sensors)
     emission = _readings.emission(senders, deployment.sensor_reliability, states, location_aware)
-    return (success if deployment.places == 1 else min(success * share, 1.0)), emission
+    if deployment.places > 1:
+        success = min(success * share, 1.0)
+    return success, emission

@@ -7,7 +7,6 @@ from functools import cached_property, partial
 from typing import Self
 
 import numpy as np
-from scipy.special import xlog1py
 
 from . import _aloha, _readings
 from ._capture import Capture, require_capture
@@ -41,6 +40,12 @@ class Network:
             positions are drawn afresh every slot, as in the paper's analysis.
         capture: A :class:`Capture`, if the strongest packet may survive a collision. The gateway
             is then at the centre, and a ring has the range of its inner edge.
+
+    Example:
+        >>> from fresh import Network
+        >>> network = Network(radius=125)
+        >>> network.nodes, round(network.success_probability, 3), round(network.accuracy, 3)
+        (2454, 0.177, 0.918)
     """
 
     radius: float = 125
@@ -60,14 +65,16 @@ class Network:
         store("density", scalars.number("density", self.density, 0))
         store("erasure", scalars.number("erasure", self.erasure, 0, 1))
         store("alpha", scalars.number("alpha", self.alpha, 0))
-        limits.require("the number of rings (radius / ring_width)", self._ring_ratio, limits.RINGS)
+        rings = float(_ring_count(self.radius, self.ring_width))
+        limits.require("the number of rings (radius / ring_width)", rings, limits.RINGS)
         # The order of the rings is that of the layout, or else of zeta.
         name = "zeta" if labels.of(self.layout) is None else "layout"
         labels.warn_if_shuffled(name, labels.of(getattr(self, name)), "rings")
         zeta = arrays.within("zeta", labels.aligned("zeta", self.zeta, self.layout), 0, 1)
         store("zeta", self._per_ring("zeta", zeta) if zeta.ndim else float(zeta))
         if self.layout is None:
-            limits.require("the number of nodes (density * area)", self._mass, limits.NODES)
+            nodes = float(_node_count(self.radius, self.density))
+            limits.require("the number of nodes (density * area)", nodes, limits.NODES)
         else:
             counts = arrays.wholes("layout", self.layout, limits.NODES)
             store("layout", self._per_ring("layout", counts))
@@ -79,25 +86,17 @@ class Network:
     def _per_ring(self, name: str, values: Floats | Integers) -> tuple[float, ...]:
         return tuple(arrays.one_each(name, values, "ring", self.rings).tolist())
 
-    @property
-    def _ring_ratio(self) -> float:
-        return self.radius / self.ring_width * _WHOLE_RINGS
-
-    @property
-    def _mass(self) -> float:
-        return self.density * math.pi * self.radius * self.radius
-
-    @property
+    @cached_property
     def rings(self) -> int:
         """The number of rings, K."""
-        return max(math.ceil(self._ring_ratio), 1)
+        return int(_ring_count(self.radius, self.ring_width))
 
     @property
     def nodes(self) -> int:
         """The number of nodes m. It is the floor of density times area, or the layout's total."""
         if self.layout is not None:
             return sum(self.layout)
-        return math.floor(self._mass * _WHOLE_NODES)
+        return int(_node_count(self.radius, self.density))
 
     @cached_property
     def ring_edges(self) -> Floats:
@@ -213,25 +212,37 @@ def ring_nodes(network: Network) -> Floats:
     return np.array(network.layout, dtype=np.float64)
 
 
+def _ring_count(radius: Floats | float, ring_width: float) -> Floats:
+    return np.maximum(np.ceil(radius / ring_width * _WHOLE_RINGS), 1)
+
+
+def _node_count(radius: Floats | float, density: float) -> Floats:
+    return np.asarray(np.floor(density * math.pi * radius * radius * _WHOLE_NODES))
+
+
 def along_radius(network: Network, radii: Floats, states: int) -> tuple[Floats, Floats] | None:
     """The channels without location at many radii, from one running sum over the rings.
 
-    None if the rings do not all count alike, or are too many.
+    This path exists for speed: it makes the benchmark's sweeps at least three times faster than a
+    Network for each radius does.
+
+    Returns:
+        p_s with shape (radii,) and emissions with shape (radii, states, states). None if rings
+        do not deliver in proportion to their areas, or are too many for one table.
     """
     if network.layout or network.capture or isinstance(network.zeta, tuple):
         return None
     widest = replace(network, radius=float(radii.max()))
     if widest.rings * states**2 > _TABLE_ENTRIES:
         return None
-    inner = widest.ring_edges[:-1]
-    outermost = np.maximum(np.ceil(radii / network.ring_width * _WHOLE_RINGS).astype(int), 1) - 1
     law = widest.reading_law(states)
+    # Areas are in units of the innermost ring's, so ring k has 2k + 1, and k² lies inside it.
     by_area = (2 * np.arange(widest.rings) + 1)[:, None, None] * law
-    whole_rings = (np.cumsum(by_area, axis=0) - by_area)[outermost]
-    whole_rings /= np.maximum(outermost, 1)[:, None, None] ** 2
-    inside = ((inner[outermost] / radii) ** 2)[:, None, None]
+    outermost = _ring_count(radii, network.ring_width).astype(np.intp) - 1
+    sum_inside = (np.cumsum(by_area, axis=0) - by_area)[outermost]
+    mean_inside = sum_inside / np.maximum(outermost, 1.0)[:, None, None] ** 2
+    share_inside = ((widest.ring_edges[outermost] / radii) ** 2)[:, None, None]
+    emissions = share_inside * mean_inside + (1 - share_inside) * law[outermost]
 
-    nodes = np.floor(network.density * math.pi * radii * radii * _WHOLE_NODES)
     arrival = float(widest.ring_zeta[0]) * (1 - network.erasure)
-    success = nodes * arrival * np.exp(xlog1py(np.maximum(nodes - 1, 0), -arrival))
-    return success, inside * whole_rings + (1 - inside) * law[outermost]
+    return _aloha.one_arrives(_node_count(radii, network.density), arrival), emissions

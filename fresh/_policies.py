@@ -11,20 +11,30 @@ from . import _deployment, _readings
 from ._deployment import Deployment
 from ._input import scalars
 from ._network import Network, ring_nodes
-from ._numerics import Floats, search
+from ._numerics import Flags, Floats, search
 from ._objective import ChannelLaw, Objective, law_of
 
 _SAMPLED_STEPS = 48
 
 
 class Policies:
-    """The policies under a field's caps, and the best of each kind."""
+    """The policies under a field's caps, and the best of each kind.
 
-    def __init__(self, field: Network | Deployment, objective: Objective, aware: bool) -> None:
+    A sender is a ring of a network or a sensor of a deployment.
+
+    Attributes:
+        caps: The highest ζ of each sender.
+        arrivals: Each sender's load at ζ = 1.
+        keeps_its_mix: Whether a common ζ, high or low, gives each sender the same share of the
+            decoded packets. Capture and unequal erasures favour some senders as traffic grows.
+    """
+
+    def __init__(
+        self, field: Network | Deployment, objective: Objective, location_aware: bool
+    ) -> None:
         scalars.instance("network", field, Network, Deployment)
         self._field, self._objective = field, objective
-        self._aware = scalars.flag("location_aware", aware)
-        # `arrivals` is each ring's or sensor's load at ζ = 1.
+        self._aware = scalars.flag("location_aware", location_aware)
         if isinstance(field, Network):
             self.caps, self.arrivals = field.ring_zeta, ring_nodes(field) * (1 - field.erasure)
             reliability, self._places = field.ring_reliability, 1
@@ -32,11 +42,12 @@ class Policies:
             self.caps = np.full(field.sensors, field.zeta, dtype=np.float64)
             self.arrivals = _deployment.arrival(field, 1.0)
             reliability, self._places = field.sensor_reliability, field.places
+        self.keeps_its_mix = field.capture is None and np.ptp(np.asarray(field.erasure)) == 0
+        self._loads = self.caps * self.arrivals
         # A pair is ranked by its sum (Youden's index). Where one sender is better in state 0 and
         # another in state 1, no order is right for every source.
-        by_state = _readings.by_state(reliability)
-        self._order = np.argsort(-by_state.sum(axis=1), kind="stable")
-        self._equal_errors = bool((by_state[:, 0] == by_state[:, 1]).all())
+        self._best_first = np.argsort(-_readings.by_state(reliability).sum(axis=1), kind="stable")
+        self._equal_errors = _readings.has_equal_errors(reliability)
 
     def channels(self, zeta: Any) -> Iterator[ChannelLaw]:
         """One channel a place."""
@@ -48,18 +59,25 @@ class Policies:
         for place in range(field.places):
             yield _deployment.law_at_place(field, *access, states, self._aware, place)
 
+    def _channels_of(self, policies: Iterable[Floats]) -> Iterator[ChannelLaw]:
+        return (channel for zeta in policies for channel in self.channels(zeta))
+
     def _best(self, policies: Iterable[Floats]) -> int:
-        channels = (channel for zeta in policies for channel in self.channels(zeta))
-        return self._objective.best(channels, self._places)
+        return self._objective.best(self._channels_of(policies), self._places)
+
+    def _cost(self, zeta: Floats) -> float:
+        return self._objective.cost(self.channels(zeta))
 
     def best_threshold(self) -> Floats:
-        """The most reliable rings at their caps, and one more at part of it."""
-        rank = np.argsort(self._order)
-        loads = np.cumsum((self.caps * self.arrivals)[self._order])
-        end = self._last_useful_threshold(loads)
+        """The most reliable rings at their caps, and one more at part of it.
 
-        def policy(rings: float) -> Floats:
-            return np.asarray(self.caps * np.clip(min(rings, end) - rank, 0, 1))
+        A threshold is a number of rings: 2.5 has two rings at the cap and a third at half of it.
+        """
+        rank = np.argsort(self._best_first)
+        end = self._last_useful_threshold()
+
+        def policy(threshold: float) -> Floats:
+            return np.asarray(self.caps * np.clip(min(threshold, end) - rank, 0, 1))
 
         # A race takes a list of candidates, so a few rings are cut into finer steps.
         steps = math.ceil(_SAMPLED_STEPS / end) if self._objective.sampled else 1
@@ -71,64 +89,66 @@ class Policies:
         if self._objective.sampled:
             return policy(best / steps)
         # Empty rings make flat stretches, so the search looks past them.
-        occupied = np.flatnonzero(np.diff(loads, prepend=0) > 0)
+        occupied = np.flatnonzero(self._loads[self._best_first] > 0)
         precision = 1e-2 if self._objective.imprecise else 1e-6
+        refined = search.best_fraction(
+            lambda threshold: self._cost(policy(threshold)), best, end, occupied, precision
+        )
+        return policy(refined)
 
-        def cost(rings: float) -> float:
-            return self._objective.cost(self.channels(policy(rings)))
+    def _last_useful_threshold(self) -> float:
+        """Where the load reaches 1, if a higher threshold only brings fewer and worse packets.
 
-        return policy(search.best_fraction(cost, best, end, occupied, precision))
-
-    def _last_useful_threshold(self, loads: Floats) -> float:
-        """Above a load of 1, the same mix of packets arrives more often at a lower load."""
-        rings = int(np.searchsorted(loads, 1, side="right"))
-        # But not under capture, nor where a lone node has a higher cap than the rest, nor where
-        # errors differ by state, since a ring late in the order may then be the best one.
-        uneven = getattr(self._field, "layout", None) is not None and np.ptp(self.caps) > 0
-        if self._field.capture or uneven or not self._equal_errors or rings == len(loads):
-            return len(loads)
-        below = loads[rings - 1] if rings else 0
-        return rings + float((1 - below) / (loads[rings] - below))
+        It may bring more under capture, or where a lone node has a higher cap than the rest. It
+        may bring better ones where errors differ by state.
+        """
+        total = np.cumsum(self._loads[self._best_first])
+        rings = int(np.searchsorted(total, 1, side="right"))
+        fixed = isinstance(self._field, Network) and self._field.layout is not None
+        may_bring_more = self._field.capture is not None or (fixed and np.ptp(self.caps) > 0)
+        if may_bring_more or not self._equal_errors or rings == len(total):
+            return len(total)
+        below = total[rings - 1] if rings else 0
+        return rings + float((1 - below) / (total[rings] - below))
 
     def best_sensors(self) -> Floats:
-        """Each sensor at its cap or off."""
-        able = self._order[(self.caps * self.arrivals)[self._order] > 0]
-        watched = getattr(self._field, "sensor_place", np.zeros(len(self.caps)))[able]
-        ranked = [able[watched == place] for place in range(self._places)]
+        """Each sensor of a deployment at its cap or off."""
+        assert isinstance(self._field, Deployment)
+        audible = self._best_first[self._loads[self._best_first] > 0]
+        watched = self._field.sensor_place[audible]
+        ranked = [audible[watched == place] for place in range(self._places)]
 
-        def choose(subsets: Sequence[Any]) -> int:
+        def choose(subsets: Sequence[Flags]) -> int:
             return self._best(self.caps * on for on in subsets)
 
-        def costs(subsets: Sequence[Any]) -> Floats:
-            channels = (each for on in subsets for each in self.channels(self.caps * on))
-            return np.asarray(
-                self._objective.each(channels).value.reshape(-1, self._places).sum(axis=1)
-            )
+        def costs(subsets: Sequence[Flags]) -> Floats:
+            found = self._objective.each(self._channels_of(self.caps * on for on in subsets))
+            return np.asarray(found.value.reshape(-1, self._places).sum(axis=1))
 
-        cheap = None if self._objective.imprecise else costs
-        return self.caps * search.best_subset(choose, ranked, len(self.caps), cheap)
+        exact_costs = None if self._objective.imprecise else costs
+        return self.caps * search.best_subset(choose, ranked, len(self.caps), exact_costs)
 
     def best_in_box(self, starts: int) -> Floats:
-        """Any rates up to the caps."""
-        loads = self.caps * self.arrivals
-        # Without capture, no ring is best above a load of 1.
-        caps = self.caps if self._field.capture else self.caps / np.maximum(loads, 1)
+        """Any rates up to the caps. The search works with each rate's share of its cap."""
+        # Without capture, no sender is best above a load of 1.
+        caps = self.caps if self._field.capture else self.caps / np.maximum(self._loads, 1)
 
         def policy(shares: Floats) -> Floats:
             return caps * np.clip(shares, 0, 1)
 
         # Where local searches are easily misled, one of them starts from what `access` finds.
-        rings, hints = isinstance(self._field, Network), []
-        if self._objective.imprecise or self._field.capture or not rings:
-            simple = self.best_threshold() if rings else self.best_sensors()
+        has_rings, hints = isinstance(self._field, Network), []
+        if self._objective.imprecise or self._field.capture or not has_rings:
+            simple = self.best_threshold() if has_rings else self.best_sensors()
             hints = [np.minimum(simple / np.where(caps > 0, caps, 1), 1)]
+        gradient_step = 0.1 if self._objective.imprecise else 1e-6
         minima = search.box_minima(
-            lambda shares: self._objective.cost(self.channels(policy(shares))),
+            lambda shares: self._cost(policy(shares)),
             caps * self.arrivals,
             starts,
             hints,
-            0.1 if self._objective.imprecise else 1e-6,
+            gradient_step,
             self._objective.streams(),
         )
-        found = list(map(policy, [*minima, *hints]))
+        found = [policy(shares) for shares in [*minima, *hints]]
         return found[self._best(found)]

@@ -54,7 +54,12 @@ def _checked(name: str, answer: Any) -> float | tuple[float, ...]:
 
 def by_state(reliability: Floats) -> Floats:
     """P(a binary reading is right | sender, state) with shape (senders, 2), for any law."""
-    return np.broadcast_to(reliability.reshape(len(reliability), -1), (len(reliability), 2))
+    return reliability if reliability.ndim == 2 else reliability[:, None].repeat(2, axis=1)
+
+
+def has_equal_errors(reliability: Floats) -> bool:
+    """Whether every sender is as often wrong in state 0 as in state 1."""
+    return bool(np.array_equal(*by_state(reliability).T))
 
 
 def require_states(reliability: Floats, states: int) -> None:

@@ -2,8 +2,9 @@
 
 import itertools
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -11,7 +12,7 @@ from numpy.typing import ArrayLike
 
 from ._deployment import Deployment
 from ._estimate import warn_if_missed
-from ._input import arrays, limits, scalars
+from ._input import arrays, caller, limits, scalars
 from ._network import Network, along_radius
 from ._numerics import Floats, chunks
 from ._objective import ChannelLaw, Objective, Receiver, batches, law_of
@@ -23,6 +24,10 @@ _FIELDS = {
 }
 _ADVICE = dict.fromkeys(("q", "eta", "states"), "; pass a sequence of sources")
 _ADVICE |= dict.fromkeys(("threshold_db", "exponent"), "; sweep once for each Capture")
+_ROUNDING = 1e-12
+
+_Channels = Callable[[dict[str, Floats], int], Iterator[ChannelLaw]]
+"""From axes and a number of states to the channels on their grid."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,9 +56,6 @@ def sweep(
 ) -> Grid:
     """The mean at every combination of values, equal to the single calls within their errors.
 
-    For example, ``sweep(full_sequence, source, network, radius=radii, alpha=[0.02, 0.06])`` has
-    shape ``(len(radii), 2)``.
-
     Args:
         receiver: :mod:`fresh.forgetful` or :mod:`fresh.full_sequence`.
         source: A source, or a sequence of them, which adds a first axis.
@@ -65,6 +67,17 @@ def sweep(
         axes: Values for any numeric field of ``network``. Each sequence adds an axis, in the
             order given; a single number adds none. A value replaces the field whole, so a
             swept ``zeta`` also switches on the rings or sensors that were off.
+
+    Warns:
+        UserWarning: An axis has no effect, as ``alpha`` has none under your own reliability law.
+
+    Example:
+        >>> from fresh import Network, Source, forgetful, sweep
+        >>> radii, alphas = [50, 150, 400], [0.02, 0.06]
+        >>> sweep(forgetful, Source.binary(), Network(), radius=radii, alpha=alphas).value.round(2)
+        array([[0.61, 0.8 ],
+               [0.46, 0.8 ],
+               [0.52, 0.86]])
     """
     several = isinstance(source, Iterable) and not isinstance(source, str)
     sources: list[Any] = list(source) if several else [source]  # type: ignore[arg-type]
@@ -74,55 +87,96 @@ def sweep(
     aware = scalars.flag("location_aware", location_aware)
     place = scalars.whole("place", place, 0, getattr(network, "places", 1) - 1)
     values = _checked(network, axes, len(sources), any(each.imprecise for each in objectives))
+    channels = partial(_channels, network, location_aware=aware, place=place)
 
     # The radius runs fastest, because channels along it come cheaply.
-    names = sorted(values, key=lambda name: name == "radius")
-    found = np.empty((2, len(sources), math.prod(axis.size for axis in values.values())))
-    worst = 0.0, 1.0
-    for states in {each.states for each in sources}:
-        channels = _channels(network, {name: values[name] for name in names}, states, aware, place)
+    radius_last = dict(sorted(values.items(), key=lambda item: item[0] == "radius"))
+    found = _means(objectives, channels, radius_last)
+    if "radius" in values:
+        found = np.moveaxis(found, -1, 2 + list(values).index("radius"))
+    value, error = found
+    for position, name in enumerate(values, start=1):
+        if _is_flat(value, error, position) and _has_no_effect(name, values, channels):
+            caller.warn(f"the sweep is flat along {name}: {_why_no_effect(name, network)}")
+
+    shape = [len(sources)] * several + [axis.size for axis in values.values() if axis.ndim]
+    return Grid(value.reshape(shape), error.reshape(shape))
+
+
+def _means(objectives: list[Objective], channels: _Channels, axes: dict[str, Floats]) -> Floats:
+    """Values and errors, with shape (2, sources, *axes). Sources of one size share channels."""
+    sizes = [axis.size for axis in axes.values()]
+    found = np.empty((3, len(objectives), math.prod(sizes)))  # value, error and allowed error
+    for states in {each.source.states for each in objectives}:
         first = 0
-        for success, emissions in batches(channels):
+        for success, emissions in batches(channels(axes, states)):
             for row, objective in enumerate(objectives):
                 if objective.source.states == states:
                     means = objective.stack(success, emissions)
-                    found[:, row, first : first + len(success)] = means[:2]
-                    k = np.argmax(means.error - means.allowed)
-                    worst = max(
-                        worst, (means.error[k], means.allowed[k]), key=lambda e: e[0] - e[1]
-                    )
+                    columns = slice(first, first + len(success))
+                    found[:, row, columns] = means.value, means.error, means.allowed
             first += len(success)
-    warn_if_missed("a point of the sweep", *worst)
+    if found.size:
+        _, error, allowed = found.reshape(3, -1)
+        worst = np.argmax(error - allowed)
+        warn_if_missed("a point of the sweep", error[worst], allowed[worst], depth=4)
+    return found[:2].reshape(2, len(objectives), *sizes)
 
-    found = found.reshape(2, len(sources), *(values[name].size for name in names))
-    found = found.transpose(0, 1, *(2 + names.index(name) for name in values))
-    shape = [len(sources)] * several + [axis.size for axis in values.values() if axis.ndim]
-    return Grid(found[0].reshape(shape), found[1].reshape(shape))
+
+def _is_flat(value: Floats, error: Floats, axis: int) -> bool:
+    if not value.size:
+        return False
+    return bool(np.all(np.ptp(value, axis=axis) <= 2 * error.max(axis=axis) + _ROUNDING))
+
+
+def _has_no_effect(name: str, axes: dict[str, Floats], channels: _Channels) -> bool:
+    """Whether the channel itself stays the same along an axis, in the middle of the others."""
+    if np.ptp(axes[name]) == 0:
+        return False
+    line = {other: axis.ravel()[[axis.size // 2]] for other, axis in axes.items()}
+    along = channels(line | {name: np.unique(axes[name])}, 2)
+    success, emission = next(along)
+    return all(
+        math.isclose(success, other_success, rel_tol=_ROUNDING)
+        and (success == 0 or _same_matrix(emission, other_emission))
+        for other_success, other_emission in along
+    )
+
+
+def _same_matrix(first: Floats, second: Floats) -> bool:
+    return first.shape == second.shape and np.allclose(first, second, rtol=_ROUNDING, atol=0)
+
+
+def _why_no_effect(name: str, field: Network | Deployment) -> str:
+    if name == "alpha" and field.reliability is not None:
+        return "your own reliability law takes the place of the power law and its alpha"
+    if name in ("density", "radius") and getattr(field, "layout", None) is not None:
+        return "the layout fixes the number of nodes in each ring"
+    if name == "alpha":
+        return "no packet is ever decoded, or each sender is at distance 0 or at the floor of 1/2"
+    if name == "ring_width":
+        return "no packet is ever decoded, or all rings are equally reliable"
+    return "no packet is ever decoded, or the number of nodes stays the same"
 
 
 def _checked(
     network: Network | Deployment, axes: dict[str, Any], sources: int, slow: bool
 ) -> dict[str, Floats]:
+    """Each axis as an array of floats, once the whole grid is known to be valid."""
     known = _FIELDS[Network if isinstance(network, Network) else Deployment]
     for name in axes.keys() - known:
         advice = _ADVICE.get(name, "")
         raise TypeError(f"sweep takes {', '.join(known)}, and not {scalars.shown(name)}{advice}")
-    # A range is measured before it is spelt out.
-    held = {
-        name: axis if isinstance(axis, range) else arrays.read(name, axis)
-        for name, axis in axes.items()
-    }
-    sizes = [arrays.length(a) if isinstance(a, range) else a.values.size for a in held.values()]
     most = limits.SLOW_GRID_POINTS if slow else limits.GRID_POINTS
-    limits.require(
-        "the number of points in the grid", math.prod(max(n, 1) for n in (sources, *sizes)), most
-    )
-
-    values = {}
-    for name, axis in held.items():
-        axis = arrays.read(name, axis) if isinstance(axis, range) else axis
-        axis = arrays.flat(name, axis) if axis.values.ndim else axis
-        values[name] = arrays.within(name, axis, 0, 1 if name in ("zeta", "erasure") else math.inf)
+    values, points = {}, max(sources, 1)
+    for name, axis in axes.items():
+        if isinstance(axis, range):  # measured before it is spelt out
+            limits.require("the number of points in the grid", arrays.length(axis), most)
+        given = arrays.read(name, axis)
+        points *= max(given.values.size, 1)
+        limits.require("the number of points in the grid", points, most)
+        given = arrays.flat(name, given) if given.values.ndim else given
+        values[name] = arrays.within(name, given, 0, 1 if name in ("zeta", "erasure") else math.inf)
     # Every limit of a network is met first in a corner of the grid.
     ends = [{axis.min(), axis.max()} if axis.size else set() for axis in values.values()]
     for corner in itertools.product(*ends):
@@ -133,11 +187,10 @@ def _checked(
 def _channels(
     field: Any, axes: dict[str, Floats], states: int, location_aware: bool, place: int
 ) -> Iterator[ChannelLaw]:
-    others = {name: axis for name, axis in axes.items() if name != "radius"}
-    for point in np.ndindex(*(axis.size for axis in others.values())):
-        changes = {
-            name: axis.flat[k] for (name, axis), k in zip(others.items(), point, strict=True)
-        }
+    """The channel at each point of the grid, with the radius running fastest."""
+    others = {name: axis.ravel() for name, axis in axes.items() if name != "radius"}
+    for point in itertools.product(*others.values()):
+        changes: dict[str, Any] = dict(zip(others, point, strict=True))
         if isinstance(field, Deployment):
             yield law_of(replace(field, **changes).channel(states, location_aware, place))
         else:
@@ -150,11 +203,12 @@ def at_radii(
 ) -> Iterator[ChannelLaw]:
     """The network's channel at each radius."""
     for chunk in chunks(len(radii), states**2):
-        part = radii[chunk]
-        changed = replace(network, radius=part[0], **changes)
-        quick = None if location_aware or len(part) == 1 else along_radius(changed, part, states)
+        some = radii[chunk]
+        changed = replace(network, radius=some[0], **changes)
+        quick = None if location_aware or len(some) == 1 else along_radius(changed, some, states)
         if quick:
             yield from zip(*quick, strict=True)
-        else:
-            fields = itertools.chain([changed], (replace(changed, radius=r) for r in part[1:]))
-            yield from (law_of(each.channel(states, location_aware)) for each in fields)
+            continue
+        yield law_of(changed.channel(states, location_aware))
+        for radius in some[1:]:
+            yield law_of(replace(changed, radius=radius).channel(states, location_aware))

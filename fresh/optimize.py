@@ -7,20 +7,19 @@ states), candidates race on shared random numbers until none can be 0.5 % better
 
 import math
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from functools import cache
 from typing import Any, TypeVar
 
 import numpy as np
 
+from ._common_rate import CommonRate
 from ._deployment import Deployment
-from ._estimate import warn_if_missed
 from ._input import limits, scalars
 from ._input.scalars import Seed
 from ._network import Network
-from ._numerics import means, search
-from ._objective import Objective, Receiver
+from ._numerics import search
+from ._objective import ChannelLaw, Objective, Receiver
 from ._policies import Policies
 from ._source import Source
 from ._sweep import at_radii
@@ -37,6 +36,7 @@ __all__ = [
 ]
 
 _Field = TypeVar("_Field", Network, Deployment)
+_WORTHWHILE_GAIN = 1e-4  # as a share of the value
 
 
 def radius(
@@ -54,6 +54,11 @@ def radius(
     there. For a reliability law of your own, which may improve with distance, it goes on to three
     times that radius. Under capture it does too, and then on for as long as doubling the radius
     gains 0.01 %. Up to 128 ring counts are all tried; more are searched on ever finer grids.
+
+    Example:
+        >>> from fresh import Network, Source, forgetful, optimize
+        >>> optimize.radius(Source.binary(), Network(), forgetful).radius
+        160.0
     """
     objective = Objective(source, receiver, measure, scalars.streams(seed))
     scalars.instance("network", network, Network, advice="; optimize.access takes a Deployment")
@@ -67,20 +72,22 @@ def radius(
     if math.isinf(full_load):  # nothing is ever heard, so every radius is as good
         return replace(network, radius=network.ring_width)
 
-    def channels(rings: Sequence[int]) -> Any:
+    def channels(rings: Sequence[int]) -> Iterator[ChannelLaw]:
         return at_radii(network, np.array(rings) * network.ring_width, source.states, aware)
 
-    # One node more than a load of 1 needs, because the node count is rounded down.
-    reach = math.hypot(full_load, 1 / math.sqrt(math.pi * network.density)) / network.ring_width
-    reach *= 1 if network.reliability is None and network.capture is None else 3
-    limits.require("the number of rings to search (aoi_radius / ring_width)", reach, limits.RINGS)
-    most = math.ceil(reach)
-    while network.capture and 2 * most <= limits.RINGS:
-        half, here, further = objective.each(channels([(most + 1) // 2, most, 2 * most])).value
-        if min(half, here) - further <= 1e-4 * further:
+    # The disc gets room for one more node, because the node count is rounded down.
+    reach = math.hypot(full_load, 1 / math.sqrt(math.pi * network.density))
+    if network.reliability is not None or network.capture is not None:
+        reach *= 3
+    rings = reach / network.ring_width
+    limits.require("the number of rings to search (aoi_radius / ring_width)", rings, limits.RINGS)
+    most = math.ceil(rings)
+    while network.capture is not None and 2 * most <= limits.RINGS:
+        half, here, double = objective.each(channels([(most + 1) // 2, most, 2 * most])).value
+        if min(half, here) - double <= _WORTHWHILE_GAIN * double:
             break
         most *= 2
-    best = search.best_whole(lambda rings: objective.best(channels(rings)), 1, most)
+    best = search.best_whole(lambda counts: objective.best(channels(counts)), 1, most)
     objective.warn_if_unsure()
     return replace(network, radius=best * network.ring_width)
 
@@ -111,6 +118,12 @@ def access(
     Warns:
         ConditionWarning: For a network, if :func:`condition_holds` is false.
             :func:`unrestricted_access` can then check the result.
+
+    Example:
+        >>> from fresh import Network, Source, forgetful, optimize
+        >>> plan = optimize.access(Source.binary(), Network(200, ring_width=50), forgetful)
+        >>> plan.zeta
+        (0.0001, 0.0001, 0.0, 0.0)
     """
     objective = Objective(source, receiver, measure, scalars.streams(seed))
     policies = Policies(network, objective, location_aware)
@@ -166,49 +179,26 @@ def least_zeta(
 ) -> _Field:
     """The same field with the least common ζ at which the measure is at most ``target``.
 
-    The present ``zeta`` is no cap. If it has one value for each sensor of a deployment, those at
-    0 stay off. With several places, every one must meet the target. A sampled mean must meet it
-    by two standard errors, of 0.5 % each.
+    The present ``zeta`` is no cap. If it has one value for each ring or sensor, those at 0 stay
+    silent. With several places, every one must meet the target. A sampled mean must meet it by
+    two standard errors, of 0.5 % each.
 
     Raises:
         ValueError: No ζ meets the target; the message gives the best that can be had.
+
+    Example:
+        >>> from fresh import Network, Source, full_sequence, optimize
+        >>> plan = optimize.least_zeta(Source.binary(), Network(), full_sequence, target=0.3)
+        >>> print(f"{plan.zeta:.1e}")
+        7.0e-05
     """
     objective = Objective(source, receiver, measure, scalars.streams(seed))
     policies = Policies(network, objective, location_aware)
     target = scalars.number("target", target, 0)
-    on: Any = 1.0
-    if isinstance(network, Deployment) and np.ndim(network.zeta):
-        on = policies.caps > 0
-    if target >= objective.of_prior:
-        return replace(network, zeta=0.0 * on)
-    goal = means.Goal(0.002, 0.005, 1e-12) if objective.sampled else None
-
-    @cache
-    def means_at(zeta: float) -> means.Means:
-        return objective.each(policies.channels(zeta * on), goal)
-
-    def worst(zeta: float) -> float:
-        found = means_at(zeta)
-        return float((found.value + 2 * found.sampled * found.error).max())
-
-    # Without capture, no common rate beats a load of 1.
-    best = 1 / max(float(np.sum(policies.arrivals * on)), 1)
-    precision = 3e-3 if objective.sampled else 1e-4 if objective.imprecise else 1e-10
-    for place, (success, _) in enumerate(policies.channels(best * on)):
-        if success == 0:
-            raise ValueError(
-                f"no zeta meets a target of {target:g}: no sensor that watches place {place} can "
-                f"be heard, so the least {measure} that can be had is {objective.of_prior:.6g}"
-            )
-    if worst(best) > target and (network.capture or isinstance(network, Deployment)):
-        best = min(best, search.lowest_on_log_scale(worst, best / 4, precision), key=worst)
-    if worst(best) > target:
-        raise ValueError(
-            f"no zeta meets a target of {target:g}: the least {measure} that can be had is "
-            f"{worst(best):.6g}, at zeta = {best:.4g}"
-        )
-    least = search.least_sufficient(lambda zeta: worst(zeta) - target, best, precision)
-    found = means_at(least)
-    place = int(found.value.argmax())
-    warn_if_missed(f"the {measure} at the least zeta", found.error[place], found.allowed[place])
-    return replace(network, zeta=least * on)
+    on: Any = policies.caps > 0 if np.ndim(network.zeta) else True
+    if isinstance(network, Network) and np.all(on):
+        on = True  # one number keeps the network free to change its radius
+    rate = (
+        0.0 if target >= objective.of_prior else CommonRate(policies, objective, on).least(target)
+    )
+    return replace(network, zeta=rate * on)

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._deployment import Deployment
+from ._deployment import Deployment, sender_shares
 from ._input import arrays, labels, limits, matrices, scalars
 from ._input.scalars import Seed
 from ._input.sequences import SILENCE
@@ -71,9 +71,17 @@ def run(
 
     Each place of a deployment has its own independent copy of the source, and the run follows
     one ``place``. With one seed, the runs of all places share their ``senders``.
+
+    Example:
+        >>> from fresh import Network, Source, full_sequence, simulation
+        >>> source, network = Source.binary(), Network()
+        >>> run = simulation.run(source, network, slots=100_000)
+        >>> beliefs = full_sequence.track(source, network.channel(), run.outputs)
+        >>> round(simulation.score(beliefs, run.states).map_error, 2)
+        0.06
     """
-    options = {"location_aware": location_aware, "seed": seed, "place": place}
-    return next(runs(source, network, slots, 1, **options))  # type: ignore[arg-type]
+    only = runs(source, network, slots, 1, location_aware=location_aware, seed=seed, place=place)
+    return next(only)
 
 
 def runs(
@@ -133,14 +141,13 @@ def _simulate(
             field = field.sample_layout(int(layout_rng.integers(2**63)))
         origin = field.ring_origin
     else:
-        total = field.decoded.sum()
-        origin = field.decoded / total if total else np.full(field.sensors, 1 / field.sensors)
-        source_rng = source_rng.spawn(place + 1)[-1]
+        origin = sender_shares(field)
+        source_rng = source_rng.spawn(place + 1)[-1]  # each place has its own source
     states = markov.path(source.matrix, source.stationary, slots, source_rng)
     decoded = np.flatnonzero(access_rng.random(slots) < field.success_probability)
     who = access_rng.choice(len(origin), len(decoded), p=origin)
     draws = access_rng.random(len(decoded))
-    senders, outputs, ages = np.full((3, slots), SILENCE)
+    senders, outputs = np.full((2, slots), SILENCE)
     senders[decoded] = who
     if isinstance(field, Deployment):
         own = field.sensor_place[who] == place
@@ -148,10 +155,16 @@ def _simulate(
 
     readings = _readings(_reliability(field), who, states[decoded], source.states, draws)
     outputs[decoded] = readings + location_aware * source.states * who
+    return Run(field, states, outputs, _ages(decoded, slots), senders)
+
+
+def _ages(decoded: Integers, slots: int) -> Integers:
+    """Slots since the last packet, given the slots in which one was decoded."""
+    ages = np.full(slots, SILENCE, dtype=np.int64)
     if len(decoded):
         last_packet = np.repeat(decoded, np.diff(decoded, append=slots).astype(np.intp))
         ages[decoded[0] :] = np.arange(decoded[0], slots) - last_packet
-    return Run(field, states, outputs, ages, senders)
+    return ages
 
 
 def _reliability(field: Network | Deployment) -> Floats:

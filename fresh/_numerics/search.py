@@ -151,19 +151,6 @@ def box_minima(
     ]
 
 
-def lowest_on_log_scale(cost: Callable[[float], float], low: float, precision: float) -> float:
-    """The number in [low, 1] of least cost, from a grid and then between its neighbours."""
-    grid = np.linspace(math.log(low), 0, 2 + math.ceil(-2 * math.log(low)))
-    best = int(np.argmin([cost(math.exp(point)) for point in grid]))
-    found = minimize_scalar(
-        lambda point: cost(math.exp(point)),
-        bounds=(grid[max(best - 1, 0)], grid[min(best + 1, len(grid) - 1)]),
-        method="bounded",
-        options={"xatol": math.sqrt(precision)},
-    )
-    return min(math.exp(grid[best]), math.exp(found.x), key=cost)
-
-
 def least_sufficient(excess: Callable[[float], float], enough: float, precision: float) -> float:
     """The least positive number at which a falling `excess` is at most 0, as it is at `enough`."""
     sufficient = [enough]

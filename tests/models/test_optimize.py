@@ -5,7 +5,17 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from fresh import Channel, Deployment, Network, Source, forgetful, full_sequence, optimize
+from fresh import (
+    Capture,
+    Channel,
+    Deployment,
+    Network,
+    Source,
+    forgetful,
+    full_sequence,
+    optimize,
+    sweep,
+)
 
 RECEIVERS = [forgetful, full_sequence]
 SOURCE = Source.binary()
@@ -220,3 +230,40 @@ def test_least_zeta_for_a_sampled_mean():
     source = Source.birth_death(3)
     found = optimize.least_zeta(source, Network(), full_sequence, 0.5)
     assert 0.49 < full_sequence.entropy(source, found.channel(3), tolerance=3e-4, seed=9) < 0.5
+
+
+@pytest.mark.parametrize("layout", [False, True])
+def test_least_zeta_leaves_silent_rings_silent(layout):
+    network = Network(600).sample_layout() if layout else Network(600)
+    plan = replace(network, zeta=1e-4 * (np.arange(120) < 32))
+    found = optimize.least_zeta(SOURCE, plan, forgetful, 0.5)
+    assert bits(forgetful, found) == pytest.approx(0.5)
+    assert found.zeta == (found.zeta[0],) * 32 + (0,) * 88
+    assert 0 < found.zeta[0] < 1e-4
+
+
+METRES = np.linspace(1, 400, 200)
+
+
+@pytest.mark.parametrize(
+    ("field", "q", "target"),
+    [
+        (Deployment(METRES, alpha=0.06, capture=Capture(), ranges=401 - METRES), 1e-5, 0.827),
+        (Deployment([0, 300], erasure=[0.9, 0], alpha=0.1), 1e-6, 0.9695),
+        # A dip at a low rate, and a deeper one where the gateway's neighbour wins every collision.
+        (
+            Deployment([0, 0, 0, 900, 900, 0], 1, 0, 0.1, None, Capture(), [99, 99, 99, 9, 9, 0]),
+            1e-6,
+            0.65,
+        ),
+    ],
+)
+def test_least_zeta_where_traffic_changes_the_mix_of_senders(field, q, target):
+    source, rates = Source.binary(q), np.geomspace(1e-6, 1, 300)
+    scanned = sweep(forgetful, source, field, zeta=rates).value
+    first = np.flatnonzero(scanned <= target)[0]
+    found = optimize.least_zeta(source, field, forgetful, target)
+    assert rates[first - 1] < found.zeta <= rates[first]
+    if scanned.min() > 0.5:
+        with pytest.raises(ValueError, match=f"can be had is {scanned.min():.6f}"[:-3]):
+            optimize.least_zeta(source, field, forgetful, 0.5)

@@ -1,4 +1,5 @@
 import itertools
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -63,6 +64,44 @@ def test_a_grid_of_several_batches_keeps_its_order():
     for row, column in [(0, 0), (1094, 1), (1095, 1), (3000, 2)]:
         channel = Network(radii[row], alpha=alphas[column]).channel()
         assert grid.value[row, column] == pytest.approx(forgetful.entropy(SOURCE, channel).value)
+
+
+def own_law(distance):
+    return 0.9
+
+
+@pytest.mark.parametrize(
+    ("network", "axis", "cause"),
+    [
+        (Network(reliability=own_law), {"alpha": [0.01, 0.1]}, "your own reliability law"),
+        (Deployment([1, 9], reliability=own_law), {"alpha": [0, 1]}, "your own reliability law"),
+        (Network(10, layout=[2, 5]), {"density": [0.01, 0.1]}, "the layout fixes"),
+        (Network(10, layout=[2, 5]), {"radius": [6, 10]}, "the layout fixes"),
+        (Network(5), {"alpha": [0.01, 0.1]}, "at distance 0"),
+        (Network(alpha=0), {"ring_width": [5, 7, 10]}, "equally reliable"),
+        (Network(zeta=0), {"radius": [50, 100]}, "no packet is ever decoded"),
+    ],
+)
+def test_an_axis_that_cannot_matter_gets_a_warning(network, axis, cause):
+    with pytest.warns(UserWarning, match="the sweep is flat") as caught:
+        sweep(forgetful, SOURCE, network, **axis, erasure=[0, 0.5])
+    assert re.search(f"along {next(iter(axis))}: .*{cause}", str(caught[0].message))
+    assert caught[0].filename == __file__
+    assert len(caught) == 1 + (network.zeta == 0)
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_curve_may_be_flat_although_its_axis_matters():
+    rare = Source.binary(0.001, 100)  # the best guess is always state 0
+    grid = sweep(forgetful, rare, Network(alpha=0.1), measure="map_error", radius=[100, 200])
+    assert grid.value == pytest.approx([1 / 101] * 2, abs=1e-7)
+    sweep(forgetful, SOURCE, Network(), radius=[5, 50], alpha=[0.01, 0.1], zeta=[1e-4, 1e-4])
+
+
+def test_a_sweep_watches_the_place_that_it_is_given():
+    field = Deployment([[1, 99], [99, 50]], 0.2)
+    single = forgetful.entropy(SOURCE, field.channel(place=1)).value
+    assert sweep(forgetful, SOURCE, field, place=1).value == pytest.approx(single)
 
 
 def test_a_miss_warns_once(monkeypatch):
