@@ -13,7 +13,7 @@
   // A viewer maps the sliders' positions to {curves: {label: [x, y, errors?]}, note}.
   function lookUp({ sliders, arrays, views }) {
     return (positions) => {
-      const { curves, note } = views[positions.reduce((sum, at, k) => sum * sliders[k].values.length + at, 0)];
+      const { curves, note } = views[controls.setting(sliders, positions)];
       const entries = Object.entries(curves).map(([label, parts]) => [label, parts.map((k) => arrays[k])]);
       return { curves: Object.fromEntries(entries), note };
     };
@@ -34,34 +34,46 @@
   }
 
   function interpolate(data) {
-    const { scales, nodes, lengths, width, centre } = data.glide;
-    const [weights, basis] = [data.glide.weights, data.glide.basis].map(unpack);
+    const { scales, nodes, lengths, varying } = data.glide;
+    const table = unpack(data.glide.table);
     return (positions) => {
-      const byNode = positions
-        .map((at, k) => lagrange(nodes[k], SCALES[scales[k]](data.sliders[k].values[at])))
+      const weights = positions
+        .map((at, k) => lagrange(nodes[k].map(SCALES[scales[k]]), SCALES[scales[k]](data.sliders[k].values[at])))
         .reduce((all, axis) => all.flatMap((a) => axis.map((b) => a * b)));
-      const row = Array.from(combine(combine(byNode, weights), basis), (value, k) => value + centre[k]);
-      const curves = {};
-      for (const [label, length] of Object.entries(lengths)) {
-        const x = row.splice(0, length).map((value) => Number(digits(value.toFixed(10) * width, 6)));
-        curves[label] = [x, row.splice(0, length).map((value) => Math.max(Number(value.toFixed(6)), 0))];
-      }
-      return withMarks(curves, data);
+      const row = [...data.glide.row];
+      combine(weights, table).forEach((value, k) => (row[varying[k]] = Math.max(Number(value.toPrecision(7)), 0)));
+      const curves = Object.entries(lengths).map(([label, length]) => [label, [row.splice(0, length), row.splice(0, length)]]);
+      return withMarks(Object.fromEntries(curves), data);
     };
   }
 
-  function withMarks(curves, { xLabel, yLabel, glide: { marked, mark } }) {
+  function markedPoint(x, y, mark, target) {
+    if (mark !== "on target") {
+      const k = y.indexOf(mark === "lowest" ? Math.min(...y) : Math.max(...y));
+      return [x[k], y[k]];
+    }
+    const k = y.findIndex((value) => value <= target);
+    if (k < 0) return null;
+    return [k ? x[k] + ((x[k - 1] - x[k]) * (target - y[k])) / (y[k - 1] - y[k]) : x[0], target];
+  }
+
+  function withMarks(curves, { xLabel, yLabel, glide: { marked, mark, flat } }) {
     const points = [];
-    const lines = [];
+    const remarks = [];
+    const target = Object.values(curves).at(-1)[1][0];
     for (const [label, [x, y]] of Object.entries(curves)) {
       if (marked.includes(label)) {
-        const k = y.indexOf(mark === "lowest" ? Math.min(...y) : Math.max(...y));
-        curves[`${label}, best`] = [[x[k]], [y[k]]];
-        points.push(`${label} ${amount(y[k], yLabel)} at ${amount(x[k], xLabel)}`);
-      } else if (x.length === 2 && x[0] === x[1]) lines.push(`${label}: ${amount(x[0], xLabel)}.`);
+        const point = markedPoint(x, y, mark, target);
+        if (Math.min(...y) >= (1 - flat) * Math.max(...y)) remarks.push(`The ${label} curve is flat, at ${amount(y[0], yLabel)}.`);
+        else if (!point) remarks.push(`The ${label} curve never meets the target.`);
+        else {
+          curves[`${label}, best`] = point.map((value) => [value]);
+          points.push(`${label} ${amount(point[1], yLabel)} at ${amount(point[0], xLabel)}`);
+        }
+      } else if (x.length === 2 && x[0] === x[1]) remarks.push(`${label}: ${amount(x[0], xLabel)}.`);
     }
-    const first = points.length ? [`${mark === "lowest" ? "Lowest" : "Highest"}: ${points.join("; ")}.`] : [];
-    return { curves, note: [...first, ...lines].join(" ") };
+    const first = points.length ? [`${mark[0].toUpperCase()}${mark.slice(1)}: ${points.join("; ")}.`] : [];
+    return { curves, note: [...first, ...remarks].join(" ") };
   }
 
   function saveCsv(name, { columns, series }, curves) {
@@ -111,20 +123,19 @@
     const viewer = data.glide ? interpolate(data) : lookUp(data);
     const head = add(root, "div", "explorer-head");
     const legend = add(head, "ul", "explorer-legend");
-    const button = add(head, "button", "explorer-button", "CSV");
-    button.title = "Save the curves on show";
+    const bar = add(head, "div", "explorer-buttons");
+    controls.button(bar, "Reset", () => controls.reset(inputs));
+    controls.button(bar, "CSV", () => saveCsv(root.id, data, plot.curves)).title = "Save the curves on show";
     const stage = add(root, "div", "explorer-stage");
     const canvas = add(stage, "div", "explorer-plot");
     canvas.setAttribute("role", "img");
     canvas.setAttribute("aria-label", `${data.yLabel} against ${data.xLabel}. ${data.caption}`);
     const inputs = data.sliders.map((slider) => controls.slider(root, slider, redraw));
-    const note = add(root, "p", "explorer-note");
-    note.setAttribute("aria-live", "polite");
-    add(root, "figcaption", "", data.caption);
+    const note = controls.noteAndCaption(root, data.caption);
 
-    const plot = (root.plot = new Plot(canvas, legend, data)); // on the element, for the tests
+    const ghost = viewer(inputs.map((input) => input.valueAsNumber)).curves;
+    const plot = (root.plot = new Plot(canvas, legend, data, ghost)); // on the element, for the tests
     const hideReadout = addReadout(stage, plot, data);
-    button.addEventListener("click", () => saveCsv(root.id, data, plot.curves));
 
     function redraw() {
       const view = viewer(inputs.map((input) => input.valueAsNumber));

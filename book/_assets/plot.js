@@ -32,13 +32,16 @@ class Plot {
     return Array.from({ length: Math.floor(end / step + 1e-9) + 1 }, (_, k) => Number(controls.digits(k * step, 6)));
   }
 
-  constructor(parent, legend, { series, xLabel, yLabel }) {
-    Object.assign(this, { parent, series, xLabel, yLabel, curves: {} });
+  // `ghost` holds the starting curves, which stay behind the present ones for comparison.
+  constructor(parent, legend, { series, xLabel, yLabel, ends }, ghost) {
+    Object.assign(this, { parent, series, xLabel, yLabel, ends, ghost, curves: {} });
     const svg = Plot.add(parent, "svg", { width: "100%", height: "100%" });
     this.axes = Plot.add(svg, "g");
-    this.paths = new Map(Object.entries(series).map(([label, look]) => [label, Plot.path(svg, look)]));
-    for (const [label, look] of Object.entries(series)) {
-      if (label.endsWith(", best")) continue; // its curve has the label
+    [this.ghostPaths, this.paths] = ["ghost", "present"].map((name) => {
+      const layer = Plot.add(svg, "g", { class: name });
+      return new Map(Object.entries(series).map(([label, look]) => [label, Plot.path(layer, look)]));
+    });
+    for (const [label, look] of Object.entries(series).filter(([, { inLegend }]) => inLegend)) {
       const entry = controls.add(legend, "li");
       Plot.path(Plot.add(entry, "svg", { width: 26, height: 12 }), look, look.linestyle === "none" ? "M13 6h0" : "M0 6h26");
       controls.add(entry, "span", "", label);
@@ -46,9 +49,9 @@ class Plot {
   }
 
   draw(curves) {
-    const [right, highest] = [0, 1].map((axis) => Math.max(0, ...Object.values(curves).flatMap((curve) => curve[axis])) || 1);
-    // The vertical axis moves in steps, so that a gliding curve is seen to move against it.
-    const top = Plot.roundUp(highest, [1, 1.5, 2, 3, 5, 10]);
+    const [right, highest] = [0, 1].map((axis) => Math.max(this.ends[axis], ...Object.values(curves).flatMap((curve) => curve[axis])) || 1);
+    // An axis that has to grow does so in steps, so that a gliding curve is seen to move against it.
+    const top = Plot.roundUp(highest, [1, 1.2, 1.5, 2, 2.5, 3, 4, 5, 6, 8, 10]);
     const levels = Plot.ticks(top, 6);
     const margin = 30 + 8 * Math.max(3, ...levels.map((level) => String(level).length));
     const frame = { left: margin, right: this.parent.clientWidth - 14, top: 10, bottom: this.parent.clientHeight - 46 };
@@ -59,7 +62,13 @@ class Plot {
     };
     Object.assign(this, { curves, frame, scale });
     this.drawAxes(Plot.ticks(right, (frame.right - frame.left) / 60), levels);
-    for (const [label, path] of this.paths) {
+    this.trace(this.ghostPaths, this.ghost);
+    this.trace(this.paths, curves);
+  }
+
+  trace(paths, curves) {
+    const { scale } = this;
+    for (const [label, path] of paths) {
       const [x, y] = curves[label] ?? [[], []];
       const points = x.map((_, k) => `${scale.left(x[k]).toFixed(1)} ${scale.top(y[k]).toFixed(1)}`);
       const dots = this.series[label].linestyle === "none";

@@ -6,6 +6,7 @@ from types import ModuleType
 from typing import Any
 
 import numpy as np
+from IPython import display as ipython
 from matplotlib.figure import Figure
 from numpy.typing import ArrayLike
 
@@ -14,24 +15,42 @@ from .._numerics import Floats
 from ._notebook import display
 from ._notebook.claims import Ledger
 from ._notebook.display import say, table
-from ._notebook.explorer import Curve, Slider, View, explorer
+from ._notebook.explorer import Curve, View, explorer
 from ._notebook.figures import publish, with_error
-from ._notebook.gliding import Glide, gliding
-from ._notebook.style import ENTROPY, RADIUS, RECEIVERS, dots, guide, look, panels, use_style
+from ._notebook.gliding import gliding
+from ._notebook.panel import Panel
+from ._notebook.scene import Frame, scene
+from ._notebook.sliders import Glide, Slider
+from ._notebook.steering import Steering
+from ._notebook.style import (
+    COLOURS,
+    ENTROPY,
+    RADIUS,
+    RECEIVERS,
+    dots,
+    guide,
+    look,
+    panels,
+    use_style,
+)
 from ._protocol import BOOK
 from ._scenario.parameters import PARAMETERS
 from ._scenario.scenario import Scenario
 
 __all__ = [
     "BOOK",
+    "COLOURS",
     "ENTROPY",
     "RADIUS",
     "RECEIVERS",
     "Curve",
+    "Frame",
     "Glide",
     "Ledger",
+    "Panel",
     "Scenario",
     "Slider",
+    "Steering",
     "View",
     "against_radius",
     "begin",
@@ -46,6 +65,7 @@ __all__ = [
     "ratio",
     "replay",
     "say",
+    "scene",
     "table",
     "with_error",
 ]
@@ -88,9 +108,13 @@ def glides(scenario: Scenario, **nodes: int) -> dict[str, Glide]:
 def replay(
     name: str, caption: str, runs: dict[str, Any], still: Figure, widget: Callable[[], Any]
 ) -> None:
-    """Show simulated runs: through the site's ``replay.js``, or as a widget in Jupyter."""
-    data = runs | {"caption": caption}
-    display.interactive("replay", name, display.preview(still), caption, lambda: data, widget)
+    """Show a widget of your own in Jupyter, and the still picture elsewhere.
+
+    The site cannot run a widget; :func:`scene` makes pictures that move in both.
+    """
+    picture = display.picture(display.preview(still))
+    ipython.display(display.with_widget(picture, widget), raw=True)
+    say(caption)
 
 
 def against_radius(

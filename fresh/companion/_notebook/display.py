@@ -54,7 +54,7 @@ def table(heading: Iterable[object], rows: Iterable[Iterable[object]]) -> str:
 def interactive(
     kind: str,
     name: str,
-    still: bytes,
+    still: dict[str, str],
     caption: str,
     data: Callable[[], Any],
     widget: Callable[[], Any],
@@ -63,14 +63,19 @@ def interactive(
 
     The still picture stands in wherever neither runs.
     """
-    bundle = picture(still, f"{kind}: run this cell for its sliders")
     if directory := build_directory():
         text = json.dumps(data(), separators=(",", ":"), allow_nan=False)
         (directory / "interactive" / f"{name}.json").write_text(text, encoding="utf-8")
-    else:
+    show(with_widget(still, widget), "interactive", script=kind, name=name)
+    show(markdown(caption), "notebook only")
+
+
+def with_widget(still: dict[str, str], widget: Callable[[], Any]) -> dict[str, Any]:
+    """An output with a still picture and, outside a build, the live widget in front of it."""
+    bundle: dict[str, Any] = still | {"text/plain": "<run this cell for its controls>"}
+    if not build_directory():  # _repr_mimebundle_ is IPython's public display protocol
         bundle[WIDGET_VIEW] = widget()._repr_mimebundle_()[WIDGET_VIEW]
-    show(bundle, "interactive", script=kind, name=name)
-    show(markdown(f"**{kind.title()}.** {caption}"), "notebook only")
+    return bundle
 
 
 def rendered(figure: Figure, dpi: int) -> Image.Image:
@@ -91,5 +96,5 @@ def preview(figure: Figure) -> bytes:
     return png(rendered(figure, 100))
 
 
-def picture(image: bytes, name: str) -> dict[str, Any]:
-    return {"image/png": base64.b64encode(image).decode(), "text/plain": f"<{name}>"}
+def picture(image: bytes) -> dict[str, str]:
+    return {"image/png": base64.b64encode(image).decode()}

@@ -1,23 +1,22 @@
 """An explorer is declared once. It runs as live widgets, or from stored views on the site."""
 
 import html
-import itertools
-from collections.abc import Callable, Iterable
+import inspect
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 import numpy as np
-from matplotlib.figure import Figure
 from numpy.typing import ArrayLike
 
 from ... import Grid
-from .._scenario.scenario import rounded
 from . import display
 from .figures import column, series_name
-from .labels import label_series
+from .labels import legend_above
+from .sliders import Slider, every_setting, for_the_site, live, starts
 from .style import Look, panels
 
-_FINE_STEPS = 8
+_MOST_HEADROOM = 3  # how many times further than the starting view a fixed axis may reach
 
 
 class Curve(NamedTuple):
@@ -32,6 +31,10 @@ class Curve(NamedTuple):
     look: Look
 
 
+class Optimum(Curve):
+    """The marker on another curve's best point. It needs no name in a legend."""
+
+
 class View(NamedTuple):
     """What an explorer shows for one setting: curves, and a sentence of plain text."""
 
@@ -43,22 +46,20 @@ def heights(curve: Curve) -> Any:
     return curve.y.value if isinstance(curve.y, Grid) else curve.y
 
 
-class Slider:
-    """A control. The static site offers `start` and `values`; Jupyter adds steps between them."""
+def far_corner(view: View) -> Any:
+    """The largest x and the largest y in a view."""
+    corners = [[np.max(c.x, initial=0), np.max(heights(c), initial=0)] for c in view.curves]
+    return np.max([[0.0, 0.0], *corners], axis=0)
 
-    def __init__(self, label: str, start: float, values: Iterable[float]) -> None:
-        self.label = label
-        self.start = start
-        others = {value if isinstance(value, int) else rounded(value) for value in values}
-        self.grid = sorted(others - {start, rounded(start)} | {start})
 
-    @property
-    def fine(self) -> list[float]:
-        if all(isinstance(value, int) for value in self.grid):
-            return list(range(int(self.grid[0]), int(self.grid[-1]) + 1))
-        gaps = itertools.pairwise(self.grid)
-        between = (np.linspace(low, high, _FINE_STEPS + 1)[1:-1] for low, high in gaps)
-        return sorted({rounded(value) for gap in between for value in gap} | set(self.grid))
+def fixed_ends(first: View, furthest: ArrayLike) -> list[float]:
+    """Where the x and y axes end at the least.
+
+    An axis takes in the `furthest` point of all views, and so holds still, unless the starting
+    view would then be too small to read. Such an axis grows when a view needs it.
+    """
+    starting = far_corner(first)
+    return list(np.where(np.less_equal(furthest, _MOST_HEADROOM * starting), furthest, starting))
 
 
 @dataclass(frozen=True)
@@ -72,11 +73,11 @@ class Explorer:
 
     @property
     def caption(self) -> str:
-        return " ".join((self.function.__doc__ or "").split())
+        return " ".join((inspect.getdoc(self.function) or "").split())
 
     @property
     def start(self) -> dict[str, float]:
-        return {name: slider.start for name, slider in self.sliders.items()}
+        return starts(self.sliders)
 
     def view(self, **values: float) -> View:
         """The function's view, or the model's reason for refusing these values."""
@@ -87,51 +88,39 @@ class Explorer:
 
     def show(self) -> None:
         first = self.function(**self.start)  # unguarded, so that a broken explorer fails loudly
-        still = self._draw(first)
+        still = self._draw(first, first)
         display.interactive(
             "explorer",
             self.function.__name__,
-            still,
+            display.picture(still),
             self.caption,
             lambda: self._description(first) | self._stored(),
             lambda: self._widget(first, still),
         )
 
-    def _draw(self, view: View) -> bytes:
-        return display.preview(self._figure(view))
-
-    def _figure(self, view: View) -> Figure:
+    def _draw(self, view: View, first: View) -> bytes:
+        """The view, over the starting one as a ghost, which also keeps the axes from shrinking."""
         figure, axes = panels()
         for curve in view.curves:
-            name = "_" * curve.label.endswith(", best") + curve.label  # its curve has the label
-            axes.plot(curve.x, heights(curve), label=name, **curve.look)
+            label = None if isinstance(curve, Optimum) else curve.label
+            axes.plot(curve.x, heights(curve), label=label, **curve.look)
+        for curve in first.curves:
+            axes.plot(curve.x, heights(curve), **curve.look | {"alpha": 0.2})
         axes.set(xlabel=self.x_label, ylabel=self.y_label, ylim=(0, None))
-        label_series(figure)
-        return figure
+        legend_above(axes, *axes.get_legend_handles_labels())
+        return display.preview(figure)
 
     def _widget(self, first: View, image: bytes) -> Any:
         import ipywidgets  # a build never needs it
 
         plot = ipywidgets.Image(value=image, format="png", layout={"max_width": "560px"})
         note = ipywidgets.HTML(html.escape(first.note))
-        controls = {
-            name: ipywidgets.SelectionSlider(
-                options=[(f"{value:g}", value) for value in slider.fine],
-                value=slider.start,
-                description=slider.label,
-                style={"description_width": "150px"},
-                layout={"max_width": "560px", "width": "100%"},
-            )
-            for name, slider in self.sliders.items()
-        }
 
-        def redraw(_change: object) -> None:
-            view = self.view(**{name: control.value for name, control in controls.items()})
-            plot.value, note.value = self._draw(view), html.escape(view.note)
+        def redraw(**values: float) -> None:
+            view = self.view(**values)
+            plot.value, note.value = self._draw(view, first), html.escape(view.note)
 
-        for control in controls.values():
-            control.observe(redraw, "value")
-        return ipywidgets.VBox([*controls.values(), plot, note])
+        return ipywidgets.VBox([*live(self.sliders, redraw), plot, note])
 
     def _description(self, first: View) -> dict[str, Any]:
         columns = [column(self.x_label, "x"), column(self.y_label, "y")]
@@ -141,10 +130,7 @@ class Explorer:
             "caption": self.caption,
             "columns": ["panel", "series", *columns, "standard_error"],
             "series": _series(first),
-            "sliders": [
-                {"name": name, "label": slider.label, "values": slider.grid, "start": slider.start}
-                for name, slider in self.sliders.items()
-            ],
+            "sliders": for_the_site(self.sliders),
         }
 
     def _stored(self) -> dict[str, Any]:
@@ -159,15 +145,22 @@ class Explorer:
 
         views: list[dict[str, Any]] = []
         series: dict[str, Look] = {}
-        for values in itertools.product(*(slider.grid for slider in self.sliders.values())):
-            view = self.view(**dict(zip(self.sliders, values, strict=True)))
+        furthest = np.zeros(2)
+        for setting in every_setting(self.sliders):
+            view = self.view(**setting)
             series |= _series(view)
             views.append({"curves": {c.label: stored(c) for c in view.curves}, "note": view.note})
-        return {"series": series, "arrays": list(arrays), "views": views}
+            furthest = np.maximum(furthest, far_corner(view))
+        ends = fixed_ends(self.view(**self.start), furthest)
+        return {"series": series, "arrays": list(arrays), "views": views, "ends": ends}
 
 
 def _series(view: View) -> dict[str, Look]:
-    return {curve.label: curve.look | {"csv": series_name(curve.label)} for curve in view.curves}
+    return {
+        curve.label: curve.look
+        | {"csv": series_name(curve.label), "inLegend": not isinstance(curve, Optimum)}
+        for curve in view.curves
+    }
 
 
 def explorer(x: str, y: str, **sliders: Slider) -> Callable[[Callable[..., View]], Explorer]:

@@ -5,11 +5,9 @@ import re
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
-from unittest import mock
 from weakref import WeakKeyDictionary
 
 import numpy as np
-from fontTools import subset
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
@@ -51,11 +49,13 @@ def publish(figure: Figure, number: int | str, title: str, caption: str, alt: st
         path = directory / "figures" / stem
         figure.set_layout_engine("none")  # the picture has fixed the layout
         path.with_suffix(".png").write_bytes(display.png(image, dpi=200, colors=256))
-        _write_pdf(path.with_suffix(".pdf"), figure)
+        figure.savefig(path.with_suffix(".pdf"), metadata={"CreationDate": None})
         _write_csv(path.with_suffix(".csv"), figure, rows)
     text = display.unbroken(f"**Figure {number}. {title}.** {caption}")
     details = {"stem": stem, "number": number, "title": title, "caption": text, "alt": alt}
-    display.show(display.picture(preview, f"Figure {number}"), "figure", **details)
+    display.show(
+        display.picture(preview) | {"text/plain": f"<Figure {number}>"}, "figure", **details
+    )
     display.show(display.markdown(text), "notebook only")
 
 
@@ -89,13 +89,6 @@ def column(label: str, fallback: str) -> str:
     for symbol, word in {"α": "alpha", "η": "eta", "ζ": "zeta", "%": "percent"}.items():
         label = label.replace(symbol, word)
     return re.sub(r"[^a-z0-9]+", "_", label.lower()).strip("_") or fallback
-
-
-def _write_pdf(path: Path, figure: Figure) -> None:
-    # The text is already laid out, and subsetting the fonts' layout tables is most of the time.
-    dropped = [*subset.Options().drop_tables, "GSUB", "GPOS", "GDEF", "MATH", "kern"]
-    with mock.patch.object(subset.Options, "_drop_tables_default", dropped, create=True):
-        figure.savefig(path, metadata={"CreationDate": None})
 
 
 def _write_csv(path: Path, figure: Figure, rows: list[dict[str, Any]]) -> None:

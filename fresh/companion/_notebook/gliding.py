@@ -1,12 +1,11 @@
 """Explorers whose sliders glide: the site interpolates between exact views at Chebyshev points.
 
-The page needs one generic interpolator and none of the model. The views are stored as a few basis
-curves with a weight for each node, which keeps the page light.
+The page needs one generic interpolator and none of the model. A view is stored as one row of
+numbers: the x and then the y of each curve.
 """
 
 import base64
 import itertools
-import math
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -16,151 +15,128 @@ from typing import Any
 import numpy as np
 from scipy.interpolate import BarycentricInterpolator
 
-from ..._numerics import Floats
-from .explorer import Curve, Explorer, View
+from ..._numerics import TINY, Floats
+from .explorer import Curve, Explorer, Optimum, View, far_corner, fixed_ends
+from .sliders import SCALES, Glide
 
-_POSITIONS = 60
-_MANTISSAS = np.concatenate(
-    [np.arange(100, 200, 5), np.arange(200, 500, 10), np.arange(500, 1000, 25)]
-)
-_SCALES: dict[str, tuple[Any, Any]] = {
-    "linear": (np.positive, np.positive),
-    "log": (np.log, np.exp),
-    "cube root": (np.cbrt, lambda root: root**3),
-}
-_PROBES = 16
-_MAX_VIEWS = 1500
-
-
-class Glide:
-    """A control from `low` to `high`, widened to take in `start`.
-
-    The curves must be smooth on its `scale` ("linear", "log" or "cube root"). They are computed
-    at `nodes` values, or at more if that misses the explorer's tolerance.
-    """
-
-    def __init__(
-        self,
-        label: str,
-        start: float,
-        low: float,
-        high: float,
-        scale: str = "linear",
-        nodes: int = 9,
-    ) -> None:
-        self.label, self.start, self.scale, self.nodes = label, start, scale, nodes
-        low, high = min(low, start), max(high, start)
-        if scale not in _SCALES or not low < high:
-            raise ValueError(f"{label} needs a range, and a scale from {', '.join(_SCALES)}")
-        if scale == "log" and high >= 10 * low:
-            decades = np.arange(math.floor(math.log10(low)), math.log10(high) + 1)
-            values = np.outer(10 ** (decades - 2), _MANTISSAS).ravel()
-        else:
-            widest = (high - low) / _POSITIONS
-            unit = 10.0 ** math.floor(math.log10(widest))
-            step = max(k * unit for k in (1, 2, 5) if k * unit <= widest * (1 + 1e-9))
-            values = step * np.arange(math.floor(low / step), high / step + 1)
-        round_values = {float(f"{value:.12g}") for value in values}
-        self.grid = self.fine = sorted({v for v in round_values if low <= v <= high} | {start})
+_PROBES = 16  # settings at which the interpolation is compared with the model
+_MAX_VIEWS = 1200  # what a page can hold
+_MAX_NODES = 60  # of one slider, which has about as many positions
+_NEAR_ZERO = 0.05  # below this share of its curve's peak, a value counts as that large
+_FLAT = 1e-6  # a curve that varies by less than this share of its peak has no best point
 
 
 @dataclass(frozen=True)
 class GlidingExplorer(Explorer):
+    """`tolerance` is the error allowed in the interpolated curves, as a share of their values."""
+
     tolerance: float = 0.002
     marked: tuple[str, ...] = ()
     mark: str = "lowest"
 
     def _stored(self) -> dict[str, Any]:
-        first = self.function(**self.start).curves
-        plain = [curve for curve in first if not curve.label.endswith(", best")]
-        # One tolerance serves all columns once x is in units of its range.
-        width = max(float(np.max(np.abs(curve.x))) for curve in plain)
-
         @cache
-        def row(*values: float) -> Floats:
-            curves = self.function(**dict(zip(self.sliders, values, strict=True))).curves
-            parts = (np.ravel([np.divide(c.x, width), c.y]) for c in curves[: len(plain)])
-            return np.concatenate(list(parts))
+        def view_at(*values: float) -> View:
+            return self.function(**dict(zip(self.sliders, values, strict=True)))
 
-        nodes, table, error = self._fitted(row)
-        centre = table.mean(axis=0)
-        weights, basis = _low_rank(table - centre, self.tolerance / 2000)
-        caption = f"{self.caption} Between exact values the curves are interpolated"
+        nodes, views, error = self._refined(view_at)
+        first = view_at(*self.start.values())
+        table = np.array([_parts(view)[0] for view in views])
+        varying = np.ptp(table, axis=0) > 0
+        caption = f"{self.caption} The faint curves are those at the start."
+        if error > self.tolerance:
+            caption += f" Between exact values the curves are interpolated, to about {error:.1%}."
         return {
-            "caption": caption + ("." if error <= self.tolerance else f", to about {error:.1g}."),
+            "caption": caption,
+            "ends": fixed_ends(first, np.max([far_corner(view) for view in views], axis=0)),
             "glide": {
                 "scales": [slider.scale for slider in self.sliders.values()],
-                "nodes": [axis.tolist() for axis in nodes],
-                "lengths": {curve.label: np.size(curve.x) for curve in plain},
-                "width": width,
-                "centre": centre.round(10).tolist(),
-                "weights": _packed(weights),
-                "basis": _packed(basis),
+                "nodes": nodes,
+                "lengths": {curve.label: np.size(curve.x) for curve in _lines(first)},
+                "row": table[0].tolist(),
+                "varying": np.flatnonzero(varying).tolist(),
+                "table": base64.b64encode(table[:, varying].astype("<f4").tobytes()).decode(),
                 "marked": self.marked,
                 "mark": self.mark,
+                "flat": _FLAT,
             },
         }
 
-    def _fitted(self, row: Callable[..., Floats]) -> tuple[list[Floats], Floats, float]:
-        """Nodes on each slider's scale, the views there, and the largest error at some probes."""
-        sliders, rng = list(self.sliders.values()), np.random.default_rng(0)
-        counts = [slider.nodes for slider in sliders]
-        # Interpolation is at its worst next to the ends, so half the draws are there.
-        probes = [
-            [
-                float(rng.choice(s.grid if rng.random() < 0.5 else s.grid[1:3] + s.grid[-3:-1]))
-                for s in sliders
-            ]
-            for _ in range(_PROBES)
-        ]
+    def _refined(self, view_at: Callable[..., View]) -> tuple[list[list[float]], list[View], float]:
+        """Each slider's nodes, the view at each combination, and the worst error at the probes."""
+        sliders = list(self.sliders.values())
+        counts, probes = [slider.nodes for slider in sliders], _probes(sliders)
         while True:
-            nodes, values = zip(*map(_nodes, sliders, counts), strict=True)
-            table = np.array([row(*point) for point in itertools.product(*values)])
-            bases = [BarycentricInterpolator(axis, np.eye(len(axis))) for axis in nodes]
-
-            def miss(point: Sequence[float], table: Floats = table, bases: Any = bases) -> float:
-                places = (
-                    _SCALES[s.scale][0](value) for s, value in zip(sliders, point, strict=True)
-                )
-                weights = reduce(np.kron, (b(x) for b, x in zip(bases, places, strict=True)))
-                return float(np.abs(weights @ table - row(*point)).max())
-
-            error = max(map(miss, probes))
-            if error <= self.tolerance / 2 or 1.5 * len(table) > _MAX_VIEWS:
-                return list(nodes), table, error
-            # Refine the slider that errs most while the others sit on nodes.
-            worst = max(probes, key=miss)
-            snapped = [
-                min(axis, key=lambda v: abs(v - x)) for axis, x in zip(values, worst, strict=True)
+            nodes = list(map(_chebyshev_nodes, sliders, counts))
+            views = [view_at(*setting) for setting in itertools.product(*nodes)]
+            error_at = _interpolation_error(sliders, nodes, views, view_at)
+            worst = max(probes, key=error_at)
+            # The slider to refine is the one that errs most while the others sit on nodes.
+            on_nodes = [
+                axis[np.abs(np.subtract(axis, x)).argmin()]
+                for axis, x in zip(nodes, worst, strict=True)
             ]
-            k = max(
-                range(len(worst)), key=lambda k: miss([*snapped[:k], worst[k], *snapped[k + 1 :]])
-            )
-            if counts[k] > _POSITIONS:
-                return list(nodes), table, error
-            counts[k] += counts[k] // 2
+            if error_at(worst) <= self.tolerance or 1.3 * len(views) > _MAX_VIEWS:
+                return nodes, views, error_at(worst)
+            alone = [[*on_nodes[:k], x, *on_nodes[k + 1 :]] for k, x in enumerate(worst)]
+            culprit = int(np.argmax(list(map(error_at, alone))))
+            if counts[culprit] > _MAX_NODES:
+                return nodes, views, error_at(worst)
+            counts[culprit] += max(counts[culprit] // 3, 1)
 
 
-def _nodes(slider: Glide, count: int) -> tuple[Floats, list[float]]:
-    """Chebyshev points on the scale, and as values. One moves to the start, to make it exact."""
-    forward, back = _SCALES[slider.scale]
+def _lines(view: View) -> list[Curve]:
+    return [curve for curve in view.curves if not isinstance(curve, Optimum)]
+
+
+def _parts(view: View) -> tuple[Floats, Floats]:
+    """The view as a row, and the size against which an error in each entry is judged."""
+    parts = [np.array(part, dtype=np.float64) for c in _lines(view) for part in (c.x, c.y)]
+    sizes = [np.maximum(np.abs(part), _NEAR_ZERO * np.abs(part).max() + TINY) for part in parts]
+    return np.concatenate(parts), np.concatenate(sizes)
+
+
+def _probes(sliders: list[Glide]) -> list[list[float]]:
+    """Random settings. Interpolation is at its worst next to the ends, so half are drawn there."""
+    rng = np.random.default_rng(0)
+
+    def drawn(grid: list[float]) -> float:
+        return float(rng.choice(grid if rng.random() < 0.5 else grid[1:3] + grid[-3:-1]))
+
+    return [[drawn(slider.grid) for slider in sliders] for _ in range(_PROBES)]
+
+
+def _chebyshev_nodes(slider: Glide, count: int) -> list[float]:
+    """Chebyshev points on the slider's scale. One moves to the start, to make that view exact."""
+    forward, back = SCALES[slider.scale]
     low, high, start = forward([slider.grid[0], slider.grid[-1], slider.start])
-    nodes = low + (high - low) * np.sin(np.linspace(0, np.pi / 2, count)) ** 2
-    values = [slider.grid[0], *back(nodes[1:-1]).tolist(), slider.grid[-1]]
-    if 0 < (nearest := int(np.abs(nodes - start).argmin())) < count - 1:
-        values[nearest] = slider.start
-    return forward(values).astype(np.float64), values
+    scaled = low + (high - low) * np.sin(np.linspace(0, np.pi / 2, count)) ** 2
+    nodes = [slider.grid[0], *back(scaled[1:-1]).tolist(), slider.grid[-1]]
+    if 0 < (nearest := int(np.abs(scaled - start).argmin())) < count - 1:
+        nodes[nearest] = slider.start
+    return nodes
 
 
-def _low_rank(table: Floats, tolerance: float) -> tuple[Floats, Floats]:
-    left, sizes, right = np.linalg.svd(table, full_matrices=False)
-    reach = sizes * np.abs(left).max(axis=0) * np.abs(right).max(axis=1)
-    rank = max(int(np.sum(np.cumsum(reach[::-1]) > tolerance)), 1)
-    return left[:, :rank] * sizes[:rank], right[:rank]
+def _interpolation_error(
+    sliders: list[Glide], nodes: list[list[float]], views: list[View], view_at: Callable[..., View]
+) -> Callable[[Sequence[float]], float]:
+    """A function that gives the largest relative error of the interpolated view at a setting."""
+    table = np.array([_parts(view)[0] for view in views])
+    scales = [SCALES[slider.scale][0] for slider in sliders]
+    bases = [
+        BarycentricInterpolator(scale(axis), np.eye(len(axis)))
+        for scale, axis in zip(scales, nodes, strict=True)
+    ]
 
+    def error_at(setting: Sequence[float]) -> float:
+        by_slider = (
+            basis(scale(x)) for basis, scale, x in zip(bases, scales, setting, strict=True)
+        )
+        weights: Any = reduce(np.kron, by_slider)  # type: ignore[arg-type]
+        exact, sizes = _parts(view_at(*setting))
+        return float(np.max(np.abs(weights @ table - exact) / sizes))
 
-def _packed(array: Floats) -> str:
-    return base64.b64encode(array.astype("<f4").tobytes()).decode()
+    return error_at
 
 
 def gliding(
@@ -169,15 +145,19 @@ def gliding(
     *,
     lowest: Sequence[str] = (),
     highest: Sequence[str] = (),
+    on_target: Sequence[str] = (),
     tolerance: float = 0.002,
     **sliders: Glide,
 ) -> Callable[[Callable[..., list[Curve]]], Explorer]:
     """Declare an explorer of smooth curves: axis labels, and a Glide for each argument.
 
     The function returns the same curves, of the same lengths, for every setting. Those named in
-    `lowest`, or else in `highest`, get a marker there, and the note reads these off.
+    `lowest`, or else in `highest`, get a marker there, and the note reads these off. Those in
+    `on_target` get it where they first fall to the level of the last curve. The site's curves are
+    within `tolerance` of the function's, as a share of their values.
     """
-    marked, mark = (tuple(lowest), "lowest") if lowest else (tuple(highest), "highest")
+    marked = tuple(lowest or highest or on_target)
+    mark = "lowest" if lowest else "highest" if highest else "on target"
 
     def declare(function: Callable[..., list[Curve]]) -> Explorer:
         @wraps(function)
@@ -189,22 +169,38 @@ def gliding(
     return declare
 
 
+def _marked_point(x: Floats, y: Floats, mark: str, target: float) -> tuple[float, float] | None:
+    if mark != "on target":
+        k = y.argmin() if mark == "lowest" else y.argmax()
+        return x[k], y[k]
+    if y.min() > target:
+        return None
+    k = np.argmax(y <= target)
+    around = [k, max(k - 1, 0)]
+    return float(np.interp(target, y[around], x[around])), target
+
+
 def _with_marks(curves: list[Curve], marked: Sequence[str], mark: str, *axes: str) -> View:
     """explorer.js words the same note from the interpolated curves."""
 
     def amount(value: float, axis: int) -> str:
         unit = re.search(r"\[(.*)\]", axes[axis])
-        return f"{float(f'{value:.3g}'):g}" + (f" {unit[1]}" if unit else "")
+        digits = np.format_float_positional(value, 3, fractional=False, trim="-")
+        return digits + (f" {unit[1]}" if unit else "")
 
-    dots, points, lines = [], [], []
+    dots: list[Curve] = []
+    points, remarks = [], []
     for label, *data, look in curves:
         x, y = np.array(data, dtype=np.float64)
-        if label in marked:
-            k = y.argmin() if mark == "lowest" else y.argmax()
+        if label in marked and np.ptp(y) <= _FLAT * np.abs(y).max():
+            remarks.append(f"The {label} curve is flat, at {amount(y[0], 1)}.")
+        elif label in marked and (point := _marked_point(x, y, mark, np.ravel(curves[-1].y)[0])):
             dot = {"color": look["color"], "linestyle": "none", "marker": "o", "markersize": 6}
-            dots.append(Curve(f"{label}, best", [x[k]], [y[k]], dot))
-            points.append(f"{label} {amount(y[k], 1)} at {amount(x[k], 0)}")
+            dots.append(Optimum(f"{label}, best", [point[0]], [point[1]], dot))
+            points.append(f"{label} {amount(point[1], 1)} at {amount(point[0], 0)}")
+        elif label in marked:
+            remarks.append(f"The {label} curve never meets the target.")
         elif len(x) == 2 and x[0] == x[1]:
-            lines.append(f"{label}: {amount(x[0], 0)}.")
-    sentences = [f"{mark.title()}: {'; '.join(points)}."] if points else []
-    return View([*curves, *dots], " ".join([*sentences, *lines]))
+            remarks.append(f"{label}: {amount(x[0], 0)}.")
+    sentences = [f"{mark.capitalize()}: {'; '.join(points)}."] if points else []
+    return View([*curves, *dots], " ".join([*sentences, *remarks]))

@@ -37,7 +37,7 @@ def label_series(figure: Figure) -> None:
         named = handles if len(labels) == 1 else _label_in_place(figure, axes, handles)
         rest = [each for each in handles if each not in named]
         names = [str(each.get_label()) for each in rest]
-        _legend_above(axes, *(([], []) if names == previous else (rest, names)))
+        legend_above(axes, *(([], []) if names == previous else (rest, names)))
         previous = names
 
 
@@ -116,7 +116,7 @@ def _clear_spot(
     return centres[best], anchors[best], led
 
 
-def _legend_above(axes: Axes, handles: list[Any], labels: list[str]) -> None:
+def legend_above(axes: Axes, handles: list[Any], labels: list[str]) -> None:
     title = axes.get_title()
     axes.set_title("")
     if not labels:

@@ -14,11 +14,23 @@ RECEIVERS = {"forgetful": forgetful, "full sequence": full_sequence}
 RADIUS = "Coverage radius [m]"
 ENTROPY = "Mean entropy [bit]"
 
+COLOURS = {
+    "forgetful": "#D55E00",
+    "full sequence": "#0072B2",
+    "right": "#00805D",  # a right reading, and so reliability and accuracy
+    "wrong": "#B8256F",  # a wrong reading
+    "grey": "#808080",  # a collision, a sensor that is off, or a guide
+    "neutral": "#7550A8",  # the field and its radio
+    "ink": "#333333",
+    "paper": "#FFFFFF",
+}
+"""One colour has one meaning throughout the book."""
+
 # A receiver owns a hue and a line style; its variants differ in shade.
 _FAMILIES: dict[ModuleType | None, tuple[Any, list[str]]] = {
-    forgetful: ("--", ["#D55E00", "#E69F00", "#7F3300", "#C2707A"]),
-    full_sequence: ("-", ["#0072B2", "#56B4E9", "#003355", "#8478C8"]),
-    None: ("-", ["#009E73", "#CC79A7", "#444444", "#999933", "#882255"]),
+    forgetful: ("--", [COLOURS["forgetful"], "#E69F00", "#7F3300", "#B08A5A"]),
+    full_sequence: ("-", [COLOURS["full sequence"], "#56B4E9", "#003355", "#6F8FA6"]),
+    None: ("-", [COLOURS["neutral"], COLOURS["ink"], "#B49AD6", "#8A8A2A", "#3F2070"]),
 }
 _MARKERS = "os^Dv"
 
@@ -64,7 +76,7 @@ def dots(receiver: ModuleType | None = None, variant: int = 0) -> Look:
 
 def guide(linestyle: str = "-.") -> Look:
     """The look of a reference line."""
-    return {"color": "#808080", "linestyle": linestyle, "linewidth": 1.3}
+    return {"color": COLOURS["grey"], "linestyle": linestyle, "linewidth": 1.3}
 
 
 def panels(count: int = 1, height: float | None = None) -> tuple[Figure, Any]:
