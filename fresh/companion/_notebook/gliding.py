@@ -16,7 +16,7 @@ import numpy as np
 from scipy.interpolate import BarycentricInterpolator
 
 from ..._numerics import TINY, Floats
-from .explorer import Curve, Explorer, Optimum, View, far_corner, fixed_ends
+from .explorer import Curve, Explorer, Optimum, View, far_corner, fixed_ends, heights
 from .sliders import SCALES, Glide
 
 _PROBES = 16  # settings at which the interpolation is compared with the model
@@ -171,11 +171,11 @@ def gliding(
 
 def _marked_point(x: Floats, y: Floats, mark: str, target: float) -> tuple[float, float] | None:
     if mark != "on target":
-        k = y.argmin() if mark == "lowest" else y.argmax()
+        k = int(y.argmin() if mark == "lowest" else y.argmax())
         return x[k], y[k]
     if y.min() > target:
         return None
-    k = np.argmax(y <= target)
+    k = int(np.argmax(y <= target))
     around = [k, max(k - 1, 0)]
     return float(np.interp(target, y[around], x[around])), target
 
@@ -194,7 +194,7 @@ def _with_marks(curves: list[Curve], marked: Sequence[str], mark: str, *axes: st
         x, y = np.array(data, dtype=np.float64)
         if label in marked and np.ptp(y) <= _FLAT * np.abs(y).max():
             remarks.append(f"The {label} curve is flat, at {amount(y[0], 1)}.")
-        elif label in marked and (point := _marked_point(x, y, mark, np.ravel(curves[-1].y)[0])):
+        elif label in marked and (point := _marked_point(x, y, mark, heights(curves[-1])[0])):
             dot = {"color": look["color"], "linestyle": "none", "marker": "o", "markersize": 6}
             dots.append(Optimum(f"{label}, best", [point[0]], [point[1]], dot))
             points.append(f"{label} {amount(point[1], 1)} at {amount(point[0], 0)}")
