@@ -23,7 +23,7 @@ from ._objective import ChannelLaw, Objective, Receiver
 from ._policies import Policies
 from ._source import Source
 from ._sweep import at_radii
-from ._theorem import ConditionWarning, condition_holds, max_alpha, unmet_condition
+from ._theorem import ConditionWarning, condition_holds, doubt_about_thresholds, max_alpha
 
 __all__ = [
     "ConditionWarning",
@@ -105,9 +105,15 @@ def access(
 
     For a :class:`~fresh.Network` this is the best threshold policy. The most reliable rings (the
     inner ones, for a law that falls with distance) transmit at the cap, one ring at part of it,
-    and the rest not at all. With random positions, no location and no capture, no other policy
-    does better. A fixed layout with a large cap can have a slightly better one, even where the
-    theorem's condition holds. A law that returns a pair is ranked by the sum of the two.
+    and the rest not at all. A law that returns a pair is ranked by the sum of the two.
+
+    With two states, equal errors in both, no location and no capture, no other policy does better
+    in any of these cases:
+
+    - Positions are redrawn in every slot, as they are without a ``layout``.
+    - Each ring is less reliable than the one before by at least ζ (1 - erasure) (λ - 1/2), where ζ
+      is its own cap and λ the reliability of the one before.
+    - All rings have the same cap and the same number of nodes.
 
     For a :class:`~fresh.Deployment` each sensor is on, at its cap, or off, and the sum over the
     places is minimised. Each place gets its most reliable sensors. Up to 10 sensors, all subsets
@@ -116,7 +122,8 @@ def access(
     several places.
 
     Warns:
-        ConditionWarning: For a network, if :func:`condition_holds` is false.
+        ConditionWarning: For a network in the setting above, if none of the three cases applies.
+            In any other setting, if :func:`condition_holds` is false.
             :func:`unrestricted_access` can then check the result.
 
     Example:
@@ -130,11 +137,10 @@ def access(
     if isinstance(network, Deployment):
         zeta = policies.best_sensors()
     else:
-        if reason := unmet_condition(network):
-            message = (
-                f"Theorem 1's condition does not hold: {reason}; a threshold may not be optimal"
+        if doubt := doubt_about_thresholds(network, source.states, location_aware):
+            warnings.warn(
+                f"{doubt}; a threshold may not be optimal", ConditionWarning, stacklevel=2
             )
-            warnings.warn(message, ConditionWarning, stacklevel=2)
         zeta = policies.best_threshold()
     objective.warn_if_unsure()
     return replace(network, zeta=zeta)
