@@ -1,7 +1,6 @@
 """q, η and α from a log of decoded packets, by maximum likelihood."""
 
 import math
-import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass
 
@@ -9,16 +8,32 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ._estimate import AccuracyWarning
-from ._input import sequences
-from ._numerics import Floats, Integers, profile
+from ._input import caller, logs
+from ._numerics import Floats, Integers, innovations, profile
 from ._numerics.likelihood import PacketLog
 from ._source import Source
 
 _FEWEST_PACKETS = 10
 _LEAST_EVIDENCE = 8  # nats by which a chain must beat independent readings
+_SIGNIFICANCE = 1e-4  # the p-value below which a log fails the test of fit
 _PENALTY = 100  # nats for a squared unit of log probability above 0, which steers the search back
 _VAGUE = 10  # the ratio of an interval's ends from which q or η counts as unknown
 _WHOLE_RANGES = {"q": (0.0, 1.0), "eta": (0.0, math.inf), "alpha": (0.0, math.inf)}
+
+_MISFIT = (
+    "this log does not fit the model, so do not trust the result or its intervals. Likely causes: "
+    "rows that repeat a packet, a clock that wraps or times that are zero, stuck sensors, "
+    "sensors that report on change, or errors that last or strike one state only (see calibrate)"
+)
+_ON_CHANGE = (
+    "each sensor's readings alternate, as if it reports on change, but the model needs reports "
+    "that are sent regardless of the state. Repeat each sensor's last reading at regular times, "
+    "as in readings.resample(slot_length).ffill(), and fit that"
+)
+_NO_MEMORY = (
+    "this log cannot tell q, eta and alpha apart: its readings look independent of each other, as "
+    "coin tosses do, or those of a source that never changed, or one that changes between packets"
+)
 
 
 @dataclass(frozen=True)
@@ -45,24 +60,38 @@ class Fit:
         return Source.binary(self.q, self.eta)
 
 
-def fit(slots: ArrayLike, readings: ArrayLike, distances: ArrayLike) -> Fit:
+def fit(
+    slots: logs.When,
+    readings: ArrayLike,
+    distances: ArrayLike,
+    *,
+    slot_length: logs.SlotLength = None,
+) -> Fit:
     """The two-state source and the power law that best explain a log of packets about one place.
 
-    Each argument has one entry a packet, in any order. The intervals come from the profile
-    likelihood, and hold if the readings' errors are independent and the same in both states.
+    A log alone shows only what the sensors have in common, and that may not be the state of the
+    place. The entropy of a fitted receiver is its doubt about that common part, and on real
+    readings it can be far too low. If you can learn the true state for a while, use
+    :func:`calibrate`.
+
+    The log has one row a packet, in any order. The intervals come from the profile likelihood,
+    and hold if the readings' errors are independent and the same in both states.
 
     Args:
-        slots: The slot of each packet, a whole number. Packets of different sensors may share
-            a slot, but no packet may be listed twice.
+        slots: The slot of each packet, a whole number; or its time, if ``slot_length`` is given.
+            Packets of different sensors may share a slot, but no packet may be listed twice.
         readings: 0 or 1. A packet whose reading is missing, or -1, is left out.
-        distances: Metres from the sender to the place. At 0 a reading is taken to be right.
+        distances: Metres from each sender to the place, or one number for all. At 0 a reading is
+            taken to be right.
+        slot_length: A ``timedelta`` if the times are datetimes or ISO text, and a number in their
+            own unit if they are numbers.
 
     Raises:
         ValueError: The log has fewer than 10 readings, or the same reading throughout.
 
     Warns:
-        AccuracyWarning: The log cannot tell the parameters apart; the intervals are then wide.
-            Or it seems to list packets twice.
+        AccuracyWarning: The log fails a test of fit, and the message names the likely causes. Or
+            it cannot tell the parameters apart; the intervals are then wide.
 
     Example:
         >>> import numpy as np
@@ -75,9 +104,8 @@ def fit(slots: ArrayLike, readings: ArrayLike, distances: ArrayLike) -> Fit:
         >>> print(f"q = {fitted.q:.3f}, alpha = {fitted.alpha:.2f}")
         q = 0.006, alpha = 0.04
     """
-    when, what, where = sequences.packet_log(slots, readings, distances)
-    _require_informative(when, what, where)
-    _warn_of_copies(when, what, where)
+    when, what, where = logs.packets(slots, readings, distances, slot_length)
+    _require_informative(when, what)
     log = PacketLog(when, what, where)
 
     def log_likelihood(point: Floats) -> float:
@@ -102,18 +130,23 @@ def fit(slots: ArrayLike, readings: ArrayLike, distances: ArrayLike) -> Fit:
     down = min(eta * q, 1)
     if log.log_likelihood(q, down, 0.0) >= height - 1e-6:  # a search in log α never reaches 0
         alpha = 0.0
-    if height - height_without_memory < _LEAST_EVIDENCE:
-        intervals = dict(_WHOLE_RANGES)
-        _warn(
-            "q, eta and alpha apart: its readings look independent of each other, as coin tosses "
-            "do, or those of a source that never changed, or one that changes between packets"
-        )
-    else:
+    intervals = dict(_WHOLE_RANGES)
+    has_memory = height - height_without_memory >= _LEAST_EVIDENCE
+    if has_memory:
         for_q, for_eta, for_alpha = np.exp(profile.intervals(log_likelihood, best, box)).tolist()
         for_q[1] = min(for_q[1], 1.0)
         intervals = {"q": tuple(for_q), "eta": tuple(for_eta), "alpha": tuple(for_alpha)}
-        if vague := _vague(intervals):
-            _warn(f"{' and '.join(vague)} with any precision; see the intervals")
+
+    p_value = innovations.p_value(log, q, down, alpha)
+    if (p_value < _SIGNIFICANCE or not has_memory) and logs.alternates(what, where):
+        caller.warn(_ON_CHANGE, AccuracyWarning)
+    elif p_value < _SIGNIFICANCE:
+        caller.warn(_MISFIT, AccuracyWarning)
+    elif not has_memory:
+        caller.warn(_NO_MEMORY, AccuracyWarning)
+    elif vague := " and ".join(_vague(intervals)):
+        message = f"this log cannot tell {vague} with any precision; see the intervals"
+        caller.warn(message, AccuracyWarning)
     return Fit(q, eta, alpha, log.log_likelihood(q, down, alpha), intervals)
 
 
@@ -125,28 +158,7 @@ def _vague(intervals: Mapping[str, tuple[float, float]]) -> list[str]:
     return vague
 
 
-def _warn(what: str) -> None:
-    warnings.warn(f"this log cannot tell {what}", AccuracyWarning, stacklevel=3)
-
-
-def _warn_of_copies(slots: Integers, readings: Integers, distances: Floats) -> None:
-    """Two sensors at one distance would sometimes disagree; two copies of a packet never do."""
-    together = slots[1:] == slots[:-1]
-    copies = int(
-        np.sum(together & (readings[1:] == readings[:-1]) & (distances[1:] == distances[:-1]))
-    )
-    if copies < _FEWEST_PACKETS or 2 * copies <= together.sum():
-        return
-    senders = np.column_stack([slots, distances.view(np.int64)])
-    if len(np.unique(senders, axis=0)) == len(slots) - copies:
-        message = (
-            f"{copies} rows of this log repeat another exactly; if they are copies of one packet, "
-            "drop them, or the readings will seem more reliable than they are"
-        )
-        warnings.warn(message, AccuracyWarning, stacklevel=3)
-
-
-def _require_informative(slots: Integers, readings: Integers, distances: Floats) -> None:
+def _require_informative(slots: Integers, readings: Integers) -> None:
     cannot = "this log cannot tell q, eta and alpha apart"
     if len(slots) < _FEWEST_PACKETS:
         raise ValueError(f"{cannot}: it has only {len(slots)} packets with a reading")
@@ -154,13 +166,6 @@ def _require_informative(slots: Integers, readings: Integers, distances: Floats)
         raise ValueError(f"{cannot}: every reading is {readings[0]}, if -1 counts as missing")
     if slots[0] == slots[-1]:
         raise ValueError(f"{cannot}: all its packets share one slot")
-    certain = distances == 0
-    clash = (np.diff(slots[certain]) == 0) & (np.diff(readings[certain]) != 0)
-    if clash.any():
-        raise ValueError(
-            f"two readings from distance 0 differ in slot {slots[certain][clash.argmax()]}, but "
-            "the model takes both to be right; give those sensors their true distance"
-        )
 
 
 def _search_space(

@@ -1,13 +1,12 @@
-"""What was heard: one output a slot, or a log with one entry a packet."""
+"""What was heard: one output a slot."""
 
-import math
 from typing import Any
 
 import numpy as np
 
-from .._numerics import Floats, Integers
+from .._numerics import Floats
 from .._numerics.silence import Receptions, impossible
-from . import arrays, labels, limits
+from . import arrays, caller, labels, limits, times
 
 SILENCE = -1
 """The output of a slot in which nothing was decoded."""
@@ -15,14 +14,14 @@ SILENCE = -1
 
 def receptions(outputs: Any, stationary: Floats, success: float, emission: Floats) -> Receptions:
     """Check a sequence, each output on its own, and pick out its packets."""
-    held = arrays.flat("outputs", arrays.read("outputs", outputs, booleans=True))
-    array, (states, alphabet) = held.values, emission.shape
+    given = arrays.flat("outputs", arrays.read("outputs", outputs, booleans=True))
+    array, (states, alphabet) = given.values, emission.shape
     limits.require("the number of slots in outputs", len(array), limits.SLOTS)
     limits.require("slots * states", len(array) * states, limits.RESULT_ENTRIES)
 
     heard = array != SILENCE
-    if held.missing is not None or array.dtype.kind == "f":
-        heard &= ~held.absent()
+    if given.missing is not None or array.dtype.kind == "f":
+        heard &= ~given.absent()
     slots = np.flatnonzero(heard)
     values = array[slots]
     known = (values >= 0) & (values < alphabet)
@@ -43,60 +42,34 @@ def receptions(outputs: Any, stationary: Floats, success: float, emission: Float
         if not possible.all():
             first = int(possible.argmin())
             raise impossible(first, int(array[first]) if heard[first] else SILENCE)
+    _warn_of_gaps(outputs, has_silence=len(slots) < len(array))
     return Receptions(len(array), slots, symbols)
 
 
-def packet_log(slots: Any, readings: Any, distances: Any) -> tuple[Integers, Integers, Floats]:
-    """The packets that have a reading, in order of time."""
-    given = {"slots": _from_first(slots), "readings": readings, "distances": distances}
-    when, what, where = columns = [
-        arrays.flat(
-            name, arrays.read(name, labels.aligned(name, value, slots), booleans=name == "readings")
-        )
-        for name, value in given.items()
-    ]
-    if len({len(column.values) for column in columns}) > 1:
-        lengths = ", ".join(str(len(column.values)) for column in columns)
-        raise ValueError(f"slots, readings and distances must have equal lengths, got {lengths}")
-    kept = ~what.absent() & (what.values != SILENCE)
-
-    def blanked(column: arrays.Numbers) -> arrays.Numbers:
-        """Rows without a reading cannot be at fault; the others keep their numbers."""
-        return arrays.Numbers(np.where(kept, column.values, 0), column.absent() & kept)
-
-    values = blanked(what).values
-    if (wrong := (values != 0) & (values != 1)).any():
-        row = wrong.argmax()
-        raise ValueError(f"readings[{row}] must be 0, 1 or missing, got {values[row]}")
-    lengths_in_metres = arrays.within("distances", blanked(where), 0, math.inf, infinite=True)
-    times = _slot_numbers(blanked(when))[kept]
-    order = np.lexsort((lengths_in_metres[kept], values[kept], times))
-    return times[order], values[kept][order].astype(np.int64), lengths_in_metres[kept][order]
-
-
-def _from_first(slots: Any) -> Any:
-    """Python's integers may be too long for an array; counted from the first, they rarely are."""
-    if isinstance(slots, list | tuple):
-        first = next((slot for slot in slots if isinstance(slot, int)), 0)
-        if abs(first) >= 2**62:
-            return [slot - first if isinstance(slot, int | float) else slot for slot in slots]
-    return slots
-
-
-def _slot_numbers(held: arrays.Numbers) -> Integers:
-    array = arrays.complete("slots", held)
-    if array.dtype.kind == "f":
-        exact = 2 / float(np.finfo(array.dtype).eps)
-        if (wrong := array != np.floor(array)).any():
-            row = wrong.argmax()
-            raise ValueError(f"slots[{row}] must be a whole number, got {array[row]}")
-        if (wrong := np.abs(array) > exact).any():
-            raise ValueError(
-                f"slots[{wrong.argmax()}] is too large for {array.dtype} to hold it exactly; "
-                "pass integers, or count from the first slot"
-            )
-    # Only gaps matter, and they survive the wrapping of unsigned numbers.
-    signed: Integers = array.astype(np.int64) ^ (
-        np.int64(-(2**63)) if array.dtype == np.uint64 else 0
+def _warn_of_gaps(outputs: Any, has_silence: bool) -> None:
+    """Row n is taken for slot n, which is wrong for a Series that skips its silent slots."""
+    index = labels.of(outputs)
+    if index is None or len(index) < 2:
+        return
+    try:
+        when = times.read("the index", index)
+    except (TypeError, ValueError):
+        return  # labels that say nothing of time
+    steps = np.diff(when.values[~when.absent].astype(np.float64))
+    if not len(steps):
+        return
+    # Whole numbers count slots, unless the silence is filled in; then any even step will do.
+    counts_slots = index.dtype.kind in "iu"
+    usual = 1 if counts_slots and not has_silence else steps.min()
+    if steps.min() > 0 and steps.max() < 1.5 * usual:
+        return
+    if counts_slots:
+        remedy = "outputs.reindex(range(outputs.index.min(), outputs.index.max() + 1))"
+    elif index.dtype.kind == "f":
+        remedy = "outputs.set_axis(pd.to_timedelta(outputs.index, 's')).resample('300ms').last()"
+    else:
+        remedy = "outputs.resample('300ms').last(), for datetimes and slots of 300 ms"
+    caller.warn(
+        "the index of outputs has gaps or is out of order, but its rows are taken as consecutive "
+        f"slots; fill in the silence with {remedy}, or pass outputs.to_numpy() if there is none"
     )
-    return signed

@@ -12,73 +12,95 @@ Here `up` and `down` are the probabilities of a step from 0 to 1 and from 1 to 0
 import math
 
 import numpy as np
-from numpy.typing import NDArray
 
-from . import TINY, Floats, Integers
+from . import MAX_AGE, TINY, Floats, Integers, chunks, forward
+from .markov import Chain
+from .silence import Receptions
 
-_FARTHEST = 1e300  # keeps 0 * log(distance) a number
+_FARTHEST = 1e300  # stands for an infinite distance, and keeps 0 * log(distance) a number
+_NEVER = 1e-12  # stands for probability 0 in the filter, which cannot go on from the impossible
 
 
 class PacketLog:
     """Packets in order of time, as three arrays of shape (packets,). Likelihoods are in nats."""
 
     def __init__(self, slots: Integers, readings: Integers, distances: Floats) -> None:
-        # Unsigned differences are right even where signed ones would overflow.
-        unsigned = slots.view(np.uint64)
-        self._gaps = unsigned[1:] - unsigned[:-1]
-        self._readings = readings.astype(np.float64)
-        self._unreached = np.isinf(distances)
-        self._log_distances = np.log1p(np.minimum(distances, _FARTHEST))
+        self.slots, self.readings = slots, readings
+        self.log_distances = np.log1p(np.minimum(distances, _FARTHEST))
+        # Gaps and distances repeat, so each distinct one is worked out once and then looked up.
+        gaps = np.diff(slots, prepend=slots[0]).astype(np.float64)
+        self._gaps, self._which_gap = np.unique(gaps, return_inverse=True)
+        self._log_distances, senders = np.unique(self.log_distances, return_inverse=True)
+        self._symbols = readings * len(self._log_distances) + senders
 
     def log_likelihood(self, up: float, down: float, alpha: float) -> float:
         """log P(readings | slots, distances)."""
-        # Nothing is known before the first packet, so it has lost everything.
-        lost = np.append(1, memory_lost(up + down, self._gaps))
-        steps = transitions(up, down, lost)
-        steps *= self._emissions(alpha)
-        return _log_product(steps)
+        powers, emission = transitions(up, down, self._gaps), self._emission(alpha)
+        belief, total = np.array([down, up]) / (up + down), 0.0
+        for part in chunks(len(self.slots), entries_each=2):
+            steps = powers.take(self._which_gap[part], axis=2)
+            steps *= emission.take(self._symbols[part], axis=1)
+            product, log_scale = _scaled_product(steps)
+            joint = belief @ product
+            evidence = joint.sum() + TINY
+            belief, total = joint / evidence, total + log_scale + math.log(evidence)
+        return total
 
     def independent_log_likelihood(self, share_of_ones: float, alpha: float) -> float:
         """The same for a source without memory, whose state is drawn afresh for every packet."""
-        if_zero, if_one = self._emissions(alpha)
-        return float(np.log((1 - share_of_ones) * if_zero + share_of_ones * if_one + TINY).sum())
+        by_symbol = np.array([1 - share_of_ones, share_of_ones]) @ self._emission(alpha)
+        return float(np.log(by_symbol + TINY).take(self._symbols).sum())
 
-    def _emissions(self, alpha: float) -> Floats:
-        """P(reading | state) with shape (2, packets)."""
+    def predictions(self, up: float, down: float, alpha: float) -> Floats:
+        """P(reading = 1 | all earlier packets) for each packet."""
+        emissions = self._emission(alpha).take(self._symbols, axis=1)
+        after = filtered(up, down, self.slots, emissions)
+        previous = np.column_stack([np.array([down, up]) / (up + down), after[:, :-1]])
+        powers = transitions(up, down, self._gaps).take(self._which_gap, axis=2)
+        of_the_reading = np.einsum("in,ijn,jn->n", previous, powers, emissions)
+        ones: Floats = np.where(self.readings, of_the_reading, 1 - of_the_reading)
+        return np.clip(ones, _NEVER, 1 - _NEVER)
+
+    def _emission(self, alpha: float) -> Floats:
+        """P(reading | state) with shape (2, symbols): each distance with a 0, and then with a 1."""
         wrong = np.minimum(-np.expm1(-alpha * self._log_distances), 0.5)
-        wrong[self._unreached] = 0.5
-        # Each is `wrong` where the reading differs from the state, and 1 - `wrong` elsewhere.
-        return np.abs([1 - self._readings - wrong, self._readings - wrong])
+        wrong[self._log_distances >= np.log1p(_FARTHEST)] = 0.5
+        right = 1 - wrong
+        return np.array([[right, wrong], [wrong, right]]).reshape(2, -1)
 
 
-def memory_lost(rate: float, gaps: NDArray[np.uint64]) -> Floats:
-    """1 - λ**gap, where λ = 1 - rate is the chain's second eigenvalue and rate = up + down."""
-    if rate < 1:
-        return np.asarray(-np.expm1(math.log1p(-rate) * gaps))
-    # λ is negative: the chain alternates, and overshoots its stationary law after odd gaps.
-    size = (rate - 1) ** gaps.astype(np.float64)
-    return np.where(gaps % 2 == 1, 1 + size, 1 - size)
+def transitions(up: float, down: float, gaps: Floats) -> Floats:
+    """T**gap with shape (from, to, gaps).
 
-
-def transitions(up: float, down: float, lost: Floats) -> Floats:
-    """T**gap = (1 - lost) I + lost π with shape (from, to, gaps), from :func:`memory_lost`."""
-    rises, falls = lost * (up / (up + down)), lost * (down / (up + down))
+    That is (1 - lost) I + lost π, where lost = 1 - λ**gap and λ is T's second eigenvalue.
+    """
+    rate = up + down  # 1 - λ
+    lost = -np.expm1(math.log1p(-rate) * gaps) if rate < 1 else 1 - (1 - rate) ** gaps
+    rises, falls = lost * (up / rate), lost * (down / rate)
     # Rounding can put either a last digit above 1.
     return np.array([[np.abs(1 - rises), rises], [falls, np.abs(1 - falls)]])
 
 
-def _log_product(steps: Floats) -> float:
-    """log of the first row's sum in the product of (2, 2, n) matrices.
+def filtered(up: float, down: float, slots: Integers, emissions: Floats) -> Floats:
+    """The (2, events) beliefs just after each event, from its (2, events) P(event | state)."""
+    chain = Chain(np.array([[1 - up, up], [down, 1 - down]]), np.array([down, up]) / (up + down))
+    events = Receptions(MAX_AGE, slots, np.arange(len(slots)))  # each is a symbol of its own
+    return forward.filtered(chain, np.maximum(emissions, _NEVER), events)
 
-    Neighbours are merged in pairs, so that NumPy does the work in log2(n) rounds. Each product
-    is scaled to sum to 1, which prevents underflow.
+
+def _scaled_product(steps: Floats) -> tuple[Floats, float]:
+    """The product of (2, 2, n) matrices, as a (2, 2) matrix and the logarithm of a factor.
+
+    Neighbours are merged in pairs, so that NumPy does the work in log2(n) rounds. In every third
+    round each product is scaled to sum to 1; eight factors are too few to underflow.
     """
-    log_scale = 0.0
+    log_scale, rounds = 0.0, 0
     while (count := steps.shape[2]) > 1:
-        first, second = steps[:, :, : count - 1 : 2], steps[:, :, 1::2]
-        merged = np.einsum("ijn,jkn->ikn", first, second)
-        scales = merged.reshape(4, -1).sum(axis=0) + TINY
-        log_scale += float(np.log(scales).sum())
-        merged *= 1 / scales
+        merged = np.einsum("ijn,jkn->ikn", steps[:, :, : count - 1 : 2], steps[:, :, 1::2])
         steps = np.concatenate([merged, steps[:, :, -1:]], axis=2) if count % 2 else merged
-    return log_scale + math.log(float(steps[0].sum()) + TINY)
+        rounds += 1
+        if rounds % 3 == 0:
+            scales = steps.sum(axis=(0, 1)) + TINY
+            log_scale += float(np.log(scales).sum())
+            steps /= scales
+    return steps[:, :, 0], log_scale

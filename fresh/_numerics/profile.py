@@ -10,6 +10,7 @@ A point has shape (parameters,), and a box (parameters, 2), with the lower and u
 import math
 from collections.abc import Callable, Iterable
 from functools import cache
+from itertools import combinations
 from typing import Any
 
 import numpy as np
@@ -103,6 +104,9 @@ def _covariance(log_likelihood: LogLikelihood, best: Floats) -> Floats:
         return (2 * top - log_likelihood(best + step) - log_likelihood(best - step)) / _STEP**2
 
     # The polarisation identity gives mixed derivatives from curvatures along a + b and a - b.
-    information = np.array([[curvature(a + b) - curvature(a - b) for a in steps] for b in steps])
-    curvatures, axes = np.linalg.eigh(information / 4)
+    information = np.diag([curvature(step) for step in steps])
+    for j, k in combinations(range(len(best)), 2):
+        a, b = steps[j], steps[k]
+        information[j, k] = information[k, j] = (curvature(a + b) - curvature(a - b)) / 4
+    curvatures, axes = np.linalg.eigh(information)
     return np.asarray(axes / np.maximum(curvatures, _FLATTEST) @ axes.T)

@@ -56,18 +56,17 @@ def test_a_log_as_people_hold_it():
         assert fit(shifted, readings, distances) == expected
 
 
+def test_one_distance_for_all_and_series_beside_an_array():
+    slots, readings, distances = log()
+    assert fit(slots, readings, 150) == fit(slots, readings, np.full(len(slots), 150))
+    shuffled = pd.Series(distances).sample(frac=1, random_state=0)
+    assert fit(slots, pd.Series(readings), shuffled) == fit(slots, readings, distances)
+
+
 def test_an_index_is_a_column():
     slots, readings, distances = log()
     frame = pd.DataFrame({"reading": readings, "metres": distances}, index=slots)
     assert fit(frame.index, frame.reading, frame.metres) == fit(slots, readings, distances)
-
-
-def test_copies_of_packets_get_a_warning_and_neighbours_at_one_distance_do_not():
-    slots, readings, distances = log()
-    rows = np.r_[: len(slots), : len(slots) : 5]
-    with pytest.warns(AccuracyWarning, match=f"{len(rows) - len(slots)} rows of this log repeat"):
-        fit(slots[rows], readings[rows], distances[rows])
-    assert fit(slots // 7, readings, np.full(len(slots), 150)).alpha == pytest.approx(0.04, rel=0.2)
 
 
 def test_a_very_slow_source_and_a_very_long_silence():
@@ -116,6 +115,7 @@ def test_sensors_at_distance_zero_say_nothing_of_alpha():
         ("equal lengths, got 12, 12, 2", {"distances": [1, 2]}),
         ("distances[0] must be a number in [0, inf], got -1", {"distances": [-1] * 12}),
         ("distances[0] is masked or missing", {"distances": [math.nan] * 12}),
+        ("distances must be a number in [0, inf], got -1", {"distances": -1}),
         ("slots[1] must be a whole number", {"slots": np.arange(12) / 2}),
         ("too large for float64", {"slots": 1e18 + 1e4 * np.arange(12)}),
         ("distance 0 differ in slot 0", {"slots": np.arange(12) // 2, "distances": [0] * 12}),
@@ -124,9 +124,3 @@ def test_sensors_at_distance_zero_say_nothing_of_alpha():
 def test_bad_logs(cause, change):
     good = {"slots": range(12), "readings": [0, 1] * 6, "distances": [5] * 12}
     assert refused(cause, fit, **good | change)
-
-
-def test_times_in_place_of_slots_get_the_remedy():
-    times = pd.Series(pd.date_range("2026-01-01", periods=12, freq="s", tz="UTC"))
-    for column in (times, times.dt.tz_localize(None)):
-        assert refused("length of a slot", fit, column, [0, 1] * 6, [5] * 12, kind=TypeError)
