@@ -5,6 +5,7 @@ An independent implementation of the model in Munari, Buratto, Chiariotti, Badia
 """
 
 from . import forgetful, full_sequence, information, optimize, simulation
+from ._calibrate import calibrate
 from ._capture import Capture
 from ._channel import Channel
 from ._deployment import Deployment
@@ -29,6 +30,7 @@ __all__ = [
     "Grid",
     "Network",
     "Source",
+    "calibrate",
     "fit",
     "forgetful",
     "full_sequence",
