@@ -6,6 +6,7 @@ from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy.sparse.csgraph import floyd_warshall
 
 from ._input import labels, limits, matrices, scalars
 from ._numerics import Floats, markov, measures, read_only
@@ -86,10 +87,10 @@ def chain_of(source: Source) -> markov.Chain:
 
 
 def _require_irreducible(matrix: Floats) -> None:
-    for links, fault in ((matrix, "be reached from"), (matrix.T, "reach")):
-        steps = markov.steps_from_first(links)
-        if steps.min() < 0:
+    no_path = np.isinf(floyd_warshall(matrix > 0))
+    for cut_off, fault in ((no_path[0], "be reached from"), (no_path[:, 0], "reach")):
+        if cut_off.any():
             raise ValueError(
-                f"matrix is reducible: state {steps.argmin()} cannot {fault} state 0; "
+                f"matrix is reducible: state {cut_off.argmax()} cannot {fault} state 0; "
                 "it must be irreducible"
             )

@@ -1,6 +1,10 @@
 """How the model is computed: arrays in, arrays out, and nothing checked.
 
-A channel arrives here as a success probability and a (states, symbols) emission matrix.
+A channel arrives here as a success probability and a (states, symbols) emission matrix. With
+the source's chain it makes a hidden Markov model in which most slots are silent. A belief is the
+filter's P(state | outputs), and its age is the number of slots since the last packet.
+
+Start at `means`, which picks a solver for a long-run mean, or at `forward`, which tracks.
 """
 
 from collections.abc import Iterator
@@ -12,8 +16,8 @@ Floats = NDArray[np.float64]
 Integers = NDArray[np.int64]
 Flags = NDArray[np.bool_]
 
-TINY = float(np.finfo(np.float64).tiny)
-MAX_AGE = 2**53
+TINY = float(np.finfo(np.float64).tiny)  # added to a divisor, it turns 0 / 0 into 0
+MAX_AGE = 2**53  # up to here, a float holds every whole number
 
 
 def chunks(count: int, entries_each: int, budget: int = 2**16) -> Iterator[slice]:

@@ -1,58 +1,70 @@
-"""P(entropy ≤ level) in a random slot, for both receivers. `levels` may have any shape."""
+"""P(entropy ≤ level) in a random slot, for both receivers.
+
+`levels` may have any shape, and the probabilities and their errors have the same.
+"""
 
 import math
 
 import numpy as np
 
-from . import MAX_AGE, Floats, Integers
-from .age_sum import at_ages, log_silence
+from . import MAX_AGE, Floats, Integers, chunks
+from .age_sum import at_ages
+from .geometric import LOG_NEGLIGIBLE, log_silence
 from .markov import Chain, posteriors
-from .means import Goal, alternates, uninformative
+from .means import NOISE, Goal, alternates, uninformative
 from .measures import entropy
 from .sampler import SMALLEST_SUCCESS, Sampler
 
-_WORK = 2**25  # ages * entries of the beliefs
+_WORK = 2**25  # cells of ages * entries of the emission matrix
+_MIN_CELLS, _MAX_CELLS = 2**6, 2**19
+_TABLE_ENTRIES = 2**22  # more than usual, because each piece computes the powers of T afresh
+_ROUNDING = 1e-12
 
 
 def forgetful(
     chain: Chain, success: float, emission: Floats, levels: Floats
 ) -> tuple[Floats, Floats]:
-    """Probabilities and errors. Ages are pooled into cells where there are too many."""
+    """Probabilities and errors, from a weighted histogram of the entropy over symbols and ages.
+
+    Where the ages are too many, they are pooled into cells. A cell is counted once with the lower
+    of the entropies at its two ends and once with the higher, which gives the error.
+    """
     if uninformative(success, emission):
         certain = np.asarray(levels >= entropy(chain.stationary), dtype=np.float64)
         return certain, np.zeros_like(levels)
     decay = log_silence(success)
-    ages = _cell_starts(decay, cells=min(max(_WORK // emission.size, 2**6), 2**19))
-    masses = -np.diff(np.exp(decay * ages), append=0)
+    ages = _cell_starts(decay, cells=min(max(_WORK // emission.size, _MIN_CELLS), _MAX_CELLS))
+    cell_weights = -np.diff(np.exp(decay * ages), append=0)
     pooled = np.append(np.diff(ages) > 1, False)
-    beliefs, weights = posteriors(chain.stationary, emission)
-    at_start = at_ages(chain, beliefs, ages, entropy)
-    at_end = np.where(pooled, np.roll(at_start, -1, axis=1), at_start)
+    ordered, rank = np.unique(levels, return_inverse=True)
 
-    order = np.argsort(levels, axis=None)
-    weight = np.outer(weights, masses).ravel()
+    histograms = np.zeros((2, len(ordered) + 1))
+    for part in chunks(emission.shape[1], max(len(ages), len(emission)), _TABLE_ENTRIES):
+        beliefs, symbol_weights = posteriors(chain.stationary, emission[:, part])
+        at_start = at_ages(chain, beliefs, ages, entropy)  # (symbols, cells)
+        at_end = np.where(pooled, np.roll(at_start, -1, axis=1), at_start)
+        weights = np.outer(symbol_weights, cell_weights).ravel()
+        for histogram, pick in zip(histograms, (np.minimum, np.maximum), strict=True):
+            bins = np.searchsorted(ordered, pick(at_start, at_end).ravel())
+            histogram += np.bincount(bins, weights, minlength=len(histogram))
+    cumulative = np.cumsum(histograms, axis=1)
+    most, least = (cumulative / cumulative[:, -1:])[:, rank]
 
-    def weight_below(values: Floats) -> Floats:
-        bins = np.searchsorted(levels.ravel()[order], values.ravel())
-        below = np.cumsum(np.bincount(bins, weight, minlength=levels.size + 1))
-        return np.reshape((below[:-1] / below[-1])[np.argsort(order)], levels.shape)
-
-    most = weight_below(np.minimum(at_start, at_end))
-    least = weight_below(np.maximum(at_start, at_end))
     # The last cell is open-ended, which matters only if the belief is still moving there.
-    settled = chain.settling_age(MAX_AGE) < ages[-1]
-    return (most + least) / 2, np.abs(most - least) / 2 + (0 if settled else masses[-1]) + 1e-12
+    tail = 0 if chain.mixing_time(MAX_AGE) < ages[-1] else cell_weights[-1]
+    return (most + least) / 2, np.abs(most - least) / 2 + tail + _ROUNDING
 
 
 def _cell_starts(decay: float, cells: int) -> Integers:
     """Every age of any weight if `cells` allows, and otherwise quantiles of the age."""
-    horizon = -32 / decay
+    horizon = LOG_NEGLIGIBLE / decay
     if horizon < cells:
         return np.arange(math.ceil(horizon) + 1)
-    log_tails = np.append(np.log1p(-np.arange(cells) / cells), -32)
-    ages = np.maximum(log_tails, decay * MAX_AGE) / decay
-    early = np.geomspace(1, ages[-1], 54)  # a fast source settles within the first quantile
-    return np.union1d(ages.astype(np.int64), early.astype(np.int64))
+    log_tails = np.append(np.log1p(-np.arange(cells) / cells), LOG_NEGLIGIBLE)
+    quantiles = np.maximum(log_tails, decay * MAX_AGE) / decay
+    # A fast source settles within the first quantile, so each doubling of the age gets a cell too.
+    doublings = np.geomspace(1, quantiles[-1], MAX_AGE.bit_length())
+    return np.union1d(quantiles.astype(np.int64), doublings.astype(np.int64))
 
 
 def full_sequence(
@@ -69,10 +81,10 @@ def full_sequence(
     if alternates(chain):
         return np.ones_like(levels), np.zeros_like(levels), False
     if success < SMALLEST_SUCCESS:
-        # The receivers differ only if the last gap was too short for the source to settle.
+        # The receivers differ only if the last gap was too short for the source to mix.
         probability, error = forgetful(chain, success, emission, levels)
-        settling = chain.settling_age(MAX_AGE)
-        error = error + (success * settling if settling < MAX_AGE else 1)
+        mixing_time = chain.mixing_time(MAX_AGE)
+        error = error + (success * mixing_time if mixing_time < MAX_AGE else 1)
         return probability, np.minimum(error, 1), False
 
     ordered, rank = np.unique(levels, return_inverse=True)
@@ -82,7 +94,12 @@ def full_sequence(
 
     sampler = Sampler(chain, success, emission, rng)
     # A distribution function is steep in places, so the filters must agree more closely.
-    runs = sampler.settle(entropy, lambda told: np.clip(told / 100, 1e-12, tolerance / 1000))
-    means, errors, samples = sampler.average(runs, above, Goal.absolute(tolerance))
-    means = np.maximum.accumulate(np.clip(1 - means, 0, 1))  # the controls may leave a ripple
-    return means[rank], np.hypot(errors, 1 / samples)[rank], True  # one belief may be unseen
+    runs = sampler.burn_in(entropy, Goal(cap=tolerance / 1000, share=0.01, floor=_ROUNDING))
+    tails, errors, samples = sampler.average(runs, above, Goal.absolute(tolerance))
+    errors = np.hypot(errors, 1 / samples)  # one belief may be unseen
+
+    # The controls may leave a ripple. More than noise would be a fault, which the error shows.
+    probability = np.maximum.accumulate(np.clip(1 - tails, 0, 1))
+    ripple = np.abs(probability - (1 - tails))
+    errors = np.where(ripple > NOISE * errors.max(), ripple, errors)
+    return probability[rank], errors[rank], True

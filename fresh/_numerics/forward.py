@@ -1,44 +1,49 @@
-"""The forward filter, from packet to packet."""
+"""The scaled forward algorithm, from packet to packet.
+
+Each packet multiplies the belief by one matrix, T**gap @ diag(likelihood). Matrix products are
+associative, so all the beliefs follow from a prefix scan, which NumPy can do in bulk. That makes
+the benchmark's tracking more than twice as fast as the textbook loop does. The loop remains for
+many states, and for sequences so unlikely that a product of matrices underflows.
+
+Rabiner (1989), "A tutorial on hidden Markov models and selected applications in speech
+recognition", Proc. IEEE 77(2); Blelloch (1990), "Prefix sums and their applications".
+"""
 
 import numpy as np
 
-from . import Floats, Integers
-from .markov import Chain
+from . import Floats, Integers, chunks
+from .markov import Chain, tabulated
 from .silence import Receptions, impossible
 
-_CHUNK_ENTRIES = 180_000  # no power of two, whose strides collide in the cache
+_SCAN_ENTRIES = 180_000  # no power of two, whose strides collide in the cache
 _MAX_SCAN_STATES = 24  # beyond this, matrix products cost more than a Python loop
-_SMALLEST_SAFE = 1e-100
+_SMALLEST_SAFE = 1e-100  # a product that sums to less may have lost entries to underflow
 
 
-class _Underflow(Exception):
-    """The scan met a product too small to trust."""
-
-
-def filtered(chain: Chain, emission: Floats, heard: Receptions) -> Floats:
+def filtered(chain: Chain, emission: Floats, packets: Receptions) -> Floats:
     """The (states, packets) beliefs just after each packet."""
     states = len(emission)
-    gaps = np.diff(heard.slots, prepend=heard.slots[:1])
-    result = np.empty((states, len(gaps)))
+    gaps = np.diff(packets.slots, prepend=packets.slots[:1])
+    beliefs = np.empty((states, len(gaps)))
     belief = chain.stationary
-    step = min(_CHUNK_ENTRIES // min(states, _MAX_SCAN_STATES) ** 2, 20_000)
-    for first in range(0, len(gaps), step):
-        part = slice(first, first + step)
-        likelihoods = emission.take(heard.symbols[part], axis=1)
-        if not _try_scan(chain, belief, gaps[part], likelihoods, result[:, part]):
-            for index, likelihood in enumerate(likelihoods.T, first):
-                belief = _predict(chain, belief, int(gaps[index])) * likelihood
-                total = belief.sum()
+    # Two states count as three, because the gaps and symbols need room in the cache as well.
+    for part in chunks(len(gaps), max(states, 3) ** 2, _SCAN_ENTRIES):
+        likelihoods = emission.take(packets.symbols[part], axis=1)
+        if not _try_scan(chain, belief, gaps[part], likelihoods, out=beliefs[:, part]):
+            for index, likelihood in enumerate(likelihoods.T, part.start):
+                joint = _predict(chain, belief, int(gaps[index])) * likelihood
+                total = joint.sum()
                 if total == 0:
-                    raise impossible(heard.slots[index], heard.symbols[index])
-                result[:, index] = belief = belief / total
-        belief = result[:, part][:, -1]
-    return result
+                    raise impossible(packets.slots[index], packets.symbols[index])
+                beliefs[:, index] = belief = joint / total
+        belief = beliefs[:, part.stop - 1]
+    return beliefs
 
 
 def _predict(chain: Chain, belief: Floats, gap: int) -> Floats:
+    """belief @ T**gap, with one product for each binary digit of the gap."""
     for level in range(gap.bit_length()):
-        if gap >> level & 1:
+        if (gap >> level) & 1:
             belief = belief @ chain.square(level)
     return belief
 
@@ -46,24 +51,26 @@ def _predict(chain: Chain, belief: Floats, gap: int) -> Floats:
 def _try_scan(
     chain: Chain, start: Floats, gaps: Integers, likelihoods: Floats, out: Floats
 ) -> bool:
-    """Fill `out` by the vectorised scan, unless the plain loop is faster or safer."""
+    """Fill the (states, packets) array `out` by the scan, unless the loop is faster or safer."""
     if len(start) > _MAX_SCAN_STATES:
         return False
-    if gaps.max() < len(gaps):
-        distinct, which = np.arange(gaps.max() + 1), gaps
-    else:
-        distinct, which = np.unique(gaps, return_inverse=True)
-    steps = np.ascontiguousarray(chain.powers(distinct).transpose(1, 2, 0)).take(which, axis=2)
+    table, rows = tabulated(gaps)
+    powers = np.ascontiguousarray(chain.powers(table).transpose(1, 2, 0))
+    steps = powers.take(rows, axis=2)  # (from, to, packets)
     steps *= likelihoods
     try:
         _scan(start, steps, out)
-    except _Underflow:
+    except FloatingPointError:
         return False
     return True
 
 
 def _scan(start: Floats, steps: Floats, out: Floats) -> None:
-    """out[:, n] ∝ start @ steps[..., 0] @ ... @ steps[..., n], by merging steps in pairs."""
+    """out[:, n] ∝ start @ steps[..., 0] @ ... @ steps[..., n].
+
+    Merging the steps in pairs gives a problem of half the size, whose answers are those at the
+    odd n. Each even n is then one step on from the odd one before it.
+    """
     count = steps.shape[2]
     even = np.ascontiguousarray(steps[:, :, ::2])
     if count > 1:
@@ -75,8 +82,9 @@ def _scan(start: Floats, steps: Floats, out: Floats) -> None:
 
 
 def _normalised(stack: Floats) -> Floats:
+    """Scale each stack[..., n] in place so that it sums to 1."""
     totals = stack.reshape(-1, stack.shape[-1]).sum(axis=0)
     if totals.min() < _SMALLEST_SAFE:
-        raise _Underflow
+        raise FloatingPointError
     stack *= 1 / totals
     return stack

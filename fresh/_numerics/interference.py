@@ -1,7 +1,10 @@
-"""Σ_j w_j f_j(x - x_j) at every x_i, for terms that are smooth in x, in linear time.
+"""Σ_j w_j f_j(x_i) at every x_i, for terms that are smooth in x, in linear time.
 
-The sum is taken at Chebyshev points of short panels and interpolated. Capture's terms are analytic
-within π of the real axis, where 20 points on a panel of width 3 are good to about 1e-13.
+This is piecewise Chebyshev interpolation: the sum is taken at 20 points of each short panel, and
+interpolated. Capture's terms are analytic within π of the real axis, so on a panel of width 3 that
+is good to about 1e-13.
+
+Trefethen (2013), Approximation Theory and Approximation Practice, chapter 8.
 """
 
 from collections.abc import Callable
@@ -9,19 +12,19 @@ from collections.abc import Callable
 import numpy as np
 from numpy.polynomial import Chebyshev
 
-from . import Floats
+from . import Floats, chunks
 
 _WIDTH = 3.0
 _POINTS = 20
-_CHUNK_ENTRIES = 2**15
+_FEW_PLACES = 181  # up to here, all pairs cost less than setting up the panels
+_CACHED_ENTRIES = 2**15  # half the usual, because the terms make several arrays of this size
 
 
 def at_each(terms: Callable[[Floats, slice], Floats], weights: Floats, places: Floats) -> Floats:
-    """The weighted sum at each place. `terms` maps a column of x, and some j, to a matrix."""
+    """The weighted sum at each place. `terms` maps (n, 1) places and some j to an (n, j) matrix."""
 
     def exactly(points: Floats) -> Floats:
-        step = max(_CHUNK_ENTRIES // len(points), 1)  # so that each piece stays in the cache
-        parts = (slice(first, first + step) for first in range(0, len(weights), step))
+        parts = chunks(len(weights), len(points), _CACHED_ENTRIES)
         return np.asarray(sum(terms(points[:, None], part) @ weights[part] for part in parts))
 
     def on_panel(points: Floats) -> Floats:
@@ -29,8 +32,9 @@ def at_each(terms: Callable[[Floats, slice], Floats], weights: Floats, places: F
             return exactly(points)
         return np.asarray(Chebyshev.interpolate(exactly, _POINTS - 1, points[[0, -1]])(points))
 
-    if len(places) ** 2 <= _CHUNK_ENTRIES:
+    if len(places) <= _FEW_PLACES:
         return exactly(places)
     distinct, which = np.unique(places, return_inverse=True)
-    cuts = np.flatnonzero(np.diff(np.floor((distinct - distinct[0]) / _WIDTH))) + 1
-    return np.concatenate([on_panel(panel) for panel in np.split(distinct, cuts)])[which]
+    panel = np.floor((distinct - distinct[0]) / _WIDTH)
+    panels = np.split(distinct, np.flatnonzero(np.diff(panel)) + 1)
+    return np.concatenate([on_panel(points) for points in panels])[which]

@@ -1,4 +1,9 @@
-"""Which solver gives a receiver's long-run mean, and what error it aims for."""
+"""Which solver gives a receiver's long-run mean, and what error it aims for.
+
+The forgetful receiver is summed (`age_sum`). With two states, the full-sequence receiver's entropy
+is solved (`poisson`) and its MAP error is enclosed (`bounds`). With more, both are sampled
+(`sampler`). `success` has one entry a channel, and each channel has a (states, symbols) emission.
+"""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -14,6 +19,8 @@ from .sampler import SMALLEST_SUCCESS, Sampler, weighted
 Emissions = Sequence[Floats] | Floats
 Streams = Callable[[], np.random.Generator]
 
+NOISE = 5  # a result may stray by this many of its errors before we call it a fault
+
 
 @dataclass(frozen=True)
 class Goal:
@@ -25,22 +32,28 @@ class Goal:
 
     @classmethod
     def absolute(cls, tolerance: float) -> "Goal":
-        return cls(tolerance, 0, tolerance)
+        return cls(cap=tolerance, share=0, floor=tolerance)
 
     def __call__(self, values: Any) -> Any:
         return np.minimum(np.maximum(self.share * values, self.floor), self.cap)
 
 
-SUMMED: dict[Measure, Goal] = {entropy: Goal(1e-9, 1e-4, 1e-12), map_error: Goal(1e-7, 1e-3, 1e-11)}
-SOLVED: dict[Measure, Goal] = {entropy: Goal(1e-9, 1e-3, 1e-12), map_error: Goal(1e-3, 1e-3, 1e-11)}
-SAMPLED: dict[Measure, Goal] = {
-    entropy: Goal(2e-3, 0.02, 1e-12),
-    map_error: Goal(1e-3, 0.02, 1e-11),
+_SUMMED: dict[Measure, Goal] = {
+    entropy: Goal(cap=1e-9, share=1e-4, floor=1e-12),
+    map_error: Goal(cap=1e-7, share=1e-3, floor=1e-11),
+}
+_SOLVED: dict[Measure, Goal] = {
+    entropy: Goal(cap=1e-9, share=1e-3, floor=1e-12),
+    map_error: Goal(cap=1e-3, share=1e-3, floor=1e-11),
+}
+_SAMPLED: dict[Measure, Goal] = {
+    entropy: Goal(cap=2e-3, share=0.02, floor=1e-12),
+    map_error: Goal(cap=1e-3, share=0.02, floor=1e-11),
 }
 
 
 class Means(NamedTuple):
-    """One entry a channel."""
+    """One entry a channel. `allowed` is the error that was aimed for."""
 
     value: Floats
     error: Floats
@@ -59,12 +72,11 @@ def alternates(chain: Chain) -> bool:
 
 
 def forgetful(chain: Chain, success: Floats, emissions: Emissions, measure: Measure) -> Means:
-    stack = alphabet.stacked(emissions, condense=measure is entropy)
-    goal = SUMMED[measure]
-    value, error = _unless_mute(
-        chain, success, stack, measure, lambda p, e: _summed(chain, p, e, measure, goal)
-    )
-    return Means(value, error, goal(value), np.zeros(len(value), dtype=np.bool_))
+    def solve(success: Floats, stack: Floats) -> tuple[Floats, Floats, bool]:
+        value, error = _summed(chain, success, stack, measure)
+        return value, error, False
+
+    return _each_channel(solve, chain, success, emissions, measure, _SUMMED[measure])
 
 
 def full_sequence(
@@ -77,86 +89,111 @@ def full_sequence(
 ) -> Means:
     """`streams` gives each channel that is sampled its random numbers."""
     two_states = len(chain.matrix) == 2
-    aim = goal or (SOLVED if two_states else SAMPLED)[measure]
-    stack = alphabet.stacked(emissions, condense=measure is entropy)
-    sampled = np.zeros(len(success), dtype=np.bool_)
+    aim = goal or (_SOLVED if two_states else _SAMPLED)[measure]
 
-    def solve(heard: Floats, readings: Floats) -> Floats:
+    def solve(success: Floats, stack: Floats) -> tuple[Any, ...]:
         if alternates(chain):
-            return np.zeros((2, len(heard)))
+            return 0.0, 0.0, False
         if two_states and measure is entropy:
-            found = poisson.means(chain.matrix, heard, readings, aim)
-            for k in (found[1] > aim(found[0])).nonzero()[0]:
-                bracket = _bracket(chain, heard[k], readings[k], measure)
-                found[:, k] = _within(found[0, k], found[1, k], bracket)
-            return found
-        results = [
-            _one_by_one(chain, *channel, measure, aim, streams)
-            for channel in zip(heard.tolist(), readings, strict=True)
-        ]
-        sampled[~uninformative(success, stack)] = [random for *_, random in results]
-        return np.array(results)[:, :2].T
+            value, error = poisson.means(chain.matrix, success, stack, aim)
+            for k in np.flatnonzero(error > aim(value)):  # the bracket may do better
+                bracket = _bracket(chain, success[k], stack[k], measure)
+                value[k], error[k] = _tighter_of(value[k], error[k], *bracket)
+            return value, error, False
+        channels = zip(success.tolist(), stack, strict=True)
+        found = [_bounded_or_sampled(chain, *each, measure, aim, streams) for each in channels]
+        return tuple(zip(*found, strict=True))
 
-    value, error = _unless_mute(chain, success, stack, measure, solve)
-    return Means(value, error, aim(value), sampled)
+    return _each_channel(solve, chain, success, emissions, measure, aim)
 
 
-def _unless_mute(
+def _each_channel(
+    solve: Callable[[Floats, Floats], tuple[Any, ...]],
     chain: Chain,
     success: Floats,
-    stack: Floats,
+    emissions: Emissions,
     measure: Measure,
-    solve: Callable[[Floats, Floats], Floats],
-) -> tuple[Floats, Floats]:
-    """A mute channel leaves the prior's measure, and no channel leaves more."""
-    prior, mute = measure(chain.stationary), uninformative(success, stack)
-    if mute.any():
-        found = np.array([[prior], [0.0]]).repeat(len(success), axis=1)
-        if not mute.all():
-            found[:, ~mute] = solve(success[~mute], stack[~mute])
-    else:
-        found = solve(success, stack)
-    return np.minimum(np.maximum(found[0], 0), prior), found[1]
+    goal: Goal,
+) -> Means:
+    """An uninformative channel leaves the prior's measure, and no channel leaves more.
+
+    `solve` maps a stack of the others to their values, errors, and whether they were sampled.
+    """
+    stack = alphabet.stacked(emissions, condense=measure is entropy)
+    of_prior = float(measure(chain.stationary))
+    value, error = np.full(len(success), of_prior), np.zeros(len(success))
+    sampled = np.zeros(len(success), dtype=np.bool_)
+    useful = ~uninformative(success, stack)
+    if useful.any():
+        stack = stack[useful]
+        value[useful], error[useful], sampled[useful] = solve(success[useful], stack)
+    value, error = clamped(value, error, 0, of_prior)
+    return Means(value, error, goal(value), sampled)
 
 
-def _summed(chain: Chain, success: Floats, stack: Floats, measure: Measure, goal: Goal) -> Floats:
+def clamped(value: Any, error: Any, low: float, high: float) -> tuple[Any, Any]:
+    """Values moved into [low, high], where the truth is known to lie, and their errors.
+
+    That is meant to trim rounding and noise. A value that lay further out shows a fault, so its
+    error grows to cover both that distance and the whole interval, and the caller will warn.
+    """
+    inside = np.minimum(np.maximum(value, low), high)
+    distance = np.abs(value - inside)
+    return inside, np.where(distance > NOISE * error, distance + (high - low), error)
+
+
+def _summed(chain: Chain, success: Floats, stack: Floats, measure: Measure) -> Floats:
+    """The forgetful values and errors, shape (2, channels). A tiny value needs a second pass."""
+    goal = _SUMMED[measure]
     found = age_sum.means(chain, success, stack, measure, goal.cap)
-    if goal.share * found[0].min() < goal.cap:
-        allowed = goal(found[0])
-        if (again := found[1] > allowed).any():
-            tolerance = float(allowed[again].min()) / 2
-            found[:, again] = age_sum.means(chain, success[again], stack[again], measure, tolerance)
+    allowed = goal(found[0])
+    again = (found[1] > allowed) & (allowed < goal.cap)
+    if again.any():
+        tolerance = float(allowed[again].min()) / 2
+        found[:, again] = age_sum.means(chain, success[again], stack[again], measure, tolerance)
     return found
 
 
 def _bracket(
     chain: Chain, success: float, emission: Floats, measure: Measure
 ) -> tuple[float, float]:
-    """The middle and half the span between perfect readings and a forgetful receiver."""
-    stack = alphabet.stacked([np.eye(len(emission)), emission], condense=False)
-    (low, high), errors = _summed(chain, np.full(2, success), stack, measure, SUMMED[measure])
-    return (low + high) / 2, abs(high - low) / 2 + errors.max()
+    """Bounds on a full-sequence mean: no better than perfect readings, no worse than forgetting.
+
+    After a perfect reading the earlier ones add nothing, so both bounds are forgetful means.
+    """
+    perfect, forgetting = (
+        _summed(chain, np.array([success]), each[None], measure)[:, 0]
+        for each in (np.eye(len(emission)), emission)
+    )
+    low, high = sorted([perfect[0], forgetting[0]])
+    error = max(perfect[1], forgetting[1])
+    return low - error, high + error
 
 
-def _within(value: float, error: float, bracket: tuple[float, float]) -> tuple[float, float]:
-    """The result moved into the bracket, or the bracket if that is the tighter of the two."""
-    middle, half = bracket
-    return bracket if half <= error else (min(max(value, middle - half), middle + half), error)
+def _tighter_of(value: float, error: float, low: float, high: float) -> tuple[float, float]:
+    """A result clamped to its bracket, or the bracket's middle if that has the smaller error."""
+    inside, widened = clamped(value, error, low, high)
+    if widened == error and (high - low) / 2 <= error:
+        return (low + high) / 2, (high - low) / 2
+    return float(inside), float(widened)
 
 
-def _one_by_one(
+def _bounded_or_sampled(
     chain: Chain, success: float, emission: Floats, measure: Measure, goal: Goal, streams: Streams
 ) -> tuple[float, float, bool]:
-    """Value, error, and whether they were sampled."""
-    bracket = _bracket(chain, success, emission, measure)
-    middle, half = bracket
-    if half <= min(goal(middle) / 10, 2 * SUMMED[measure](middle)) or success < SMALLEST_SUCCESS:
-        return *bracket, False
+    """One channel's full-sequence value, its error, and whether they were sampled."""
+    low, high = _bracket(chain, success, emission, measure)
+    middle, half_width = (low + high) / 2, (high - low) / 2
+    closed = half_width <= min(goal(middle) / 10, 2 * _SUMMED[measure](middle))
+    if closed or success < SMALLEST_SUCCESS:
+        return middle, half_width, False
     if len(emission) == 2:
-        return *_within(*bounds.mean(chain, success, emission, measure, goal), bracket), False
+        value, error = bounds.mean(chain, success, emission, measure, goal)
+        return *_tighter_of(value, error, low, high), False
+
     sampler = Sampler(chain, success, emission, streams())
-    runs = sampler.settle(measure, lambda told: goal(max(told, middle - half)) / 10)
+    runs = sampler.burn_in(measure, lambda so_far: goal(max(so_far, low)) / 10)
     values, errors, _ = sampler.average(runs, weighted(measure), goal)
-    # Filters that were told their first state lie at the lower end of the gap.
-    value, error = _within(float(values[0]) + sampler.gap / 2, float(errors[0]), bracket)
-    return value, error, error < half
+    # Genie-aided filters lie below the steady state, by up to the bias.
+    value, error = _tighter_of(float(values[0]) + sampler.bias / 2, float(errors[0]), low, high)
+    return value, error, error != half_width

@@ -1,4 +1,4 @@
-"""Measures of a belief's uncertainty. States run along the first axis."""
+"""Measures of a belief's uncertainty. Each maps (states, ...) beliefs to shape (...)."""
 
 import math
 from collections.abc import Callable
@@ -11,7 +11,8 @@ Measure = Callable[[Floats], Floats]
 
 
 def entropy(beliefs: Floats) -> Floats:
-    terms = np.maximum(beliefs, TINY)
+    """Shannon's entropy in bits. Rounding never takes it outside [0, log2(states)]."""
+    terms = np.maximum(beliefs, TINY)  # so that 0 log 0 is 0
     np.log2(terms, out=terms)
     terms *= beliefs
     bits: Floats = np.minimum(np.abs(terms.sum(axis=0)), math.log2(len(beliefs)))
@@ -19,5 +20,6 @@ def entropy(beliefs: Floats) -> Floats:
 
 
 def map_error(beliefs: Floats) -> Floats:
+    """The probability that the likeliest state, the maximum a posteriori estimate, is wrong."""
     error: Floats = np.maximum(1 - beliefs.max(axis=0), 0)
     return error

@@ -1,7 +1,9 @@
 """Pick the best of several candidates whose means can only be sampled.
 
-All candidates see the same random numbers, so differences are far less noisy than values. Rounds
-of growing effort drop each candidate that cannot be noticeably better than the leader.
+This is racing with common random numbers. All candidates see the same draws, so their differences
+are far less noisy than their values. Rounds of growing effort drop each candidate that cannot be
+noticeably better than the leader. Compare Kim and Nelson (2001), "A fully sequential procedure for
+indifference-zone selection in simulation", ACM Trans. Model. Comput. Simul. 11(3).
 """
 
 import copy
@@ -9,16 +11,16 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from . import Floats, means
+from . import Floats, Integers, means
 from .markov import Chain
 from .measures import Measure
 from .regression import regressed
-from .sampler import Sampler, weighted
+from .sampler import Sampler, side_by_side, weighted
 
-MARGIN = 0.003  # how much better, as a share, a dropped candidate may be
+_INDIFFERENCE = 0.003  # how much better, as a share, a dropped candidate may be
 _SIGMAS = 3
-_SCREENING = means.Goal(0.01, 0.06, 1e-12)
-_MAX_ROUND = 2  # the rounds end at this many times a sampler's cap on steps, in memories
+_SCREENING = means.Goal(cap=0.01, share=0.06, floor=1e-12)
+_RACING_WORK = 2  # a candidate's windows hold at most this many times a burn-in's cap on steps
 
 
 def best(
@@ -28,54 +30,63 @@ def best(
     measure: Measure,
     streams: means.Streams,
 ) -> tuple[int, float]:
-    """The index of the winner, and by what share a rival might still beat it.
+    """The index of the winner, and its doubt: by what share a rival might still beat it.
 
     `success` is (candidates, channels), and a candidate costs the sum over its channels.
     `emissions` lists them in the same order.
     """
-    first = means.full_sequence(chain, success.ravel(), emissions, measure, streams, _SCREENING)
-    channels = np.arange(success.size).reshape(success.shape)
-    value = first.value[channels].sum(axis=1)
-    spread = (np.where(first.sampled, _SIGMAS, 1) * first.error)[channels].sum(axis=1)
-    leader = int(np.argmin(value + spread))
-    doubts = _share(value[leader] + spread[leader] - value + spread, value[leader])
-    doubts[leader] = 0
-    field = [leader, *(doubts > MARGIN).nonzero()[0].tolist()]
+    channels_of = np.arange(success.size).reshape(success.shape)
+    screened = means.full_sequence(chain, success.ravel(), emissions, measure, streams, _SCREENING)
+    field, doubt = _survivors(screened, channels_of)
     samplers = {
-        k: Sampler(chain, success.flat[k], emissions[k], streams())
-        for k in channels[field].ravel().tolist()
-        if first.sampled[k]
+        channel: Sampler(chain, success.flat[channel], emissions[channel], streams())
+        for channel in channels_of[field].ravel().tolist()
+        if screened.sampled[channel]
     }
-    if len(field) == 1 or not samplers or (first.error > first.allowed)[channels[field]].any():
-        return int(np.argmin(value)), float(doubts.max())
+    too_hard = (screened.error > screened.allowed)[channels_of[field]].any()
+    if len(field) == 1 or not samplers or too_hard:
+        return int(screened.value[channels_of].sum(axis=1).argmin()), doubt
 
-    for k, sampler in samplers.items():
-        sampler.settle(measure, means.Goal.absolute(MARGIN / 10 * first.value[k]))
+    for channel, sampler in samplers.items():
+        sampler.burn_in(measure, means.Goal.absolute(_INDIFFERENCE / 10 * screened.value[channel]))
+    # Windows of one length use their random numbers alike.
     memory = max(sampler.memory for sampler in samplers.values())
-    runs, most = sampler.runs, max(_MAX_ROUND * sampler.max_steps // memory, 1)
-    windows: dict[int, list[tuple[Floats, Floats]]] = {k: [] for k in samplers}
+    runs, most = sampler.runs, max(_RACING_WORK * sampler.max_steps // memory, 1)
+    windows: dict[int, list[tuple[Floats, Floats]]] = {channel: [] for channel in samplers}
 
-    def by_run(k: int, fresh: list[np.random.Generator]) -> Floats:
-        if k not in samplers:
-            return np.full(runs * done, first.value[k])
-        for stream in fresh:
-            samplers[k].rng = copy.deepcopy(stream)
-            windows[k].append(samplers[k].window(memory, weighted(measure)))
-        return np.asarray(regressed(*map(np.hstack, zip(*windows[k], strict=True)))[0][0])
+    def by_run(channel: int, new_streams: list[np.random.Generator]) -> Floats:
+        """The channel's cost in every run so far, after one more window for each stream."""
+        if channel not in samplers:
+            return np.full(runs * done, screened.value[channel])
+        for stream in new_streams:
+            samplers[channel].rng = copy.deepcopy(stream)
+            windows[channel].append(samplers[channel].window(memory, weighted(measure)))
+        adjusted, _ = regressed(*side_by_side(windows[channel]))
+        return np.asarray(adjusted[0])
 
     rng, done = streams(), 0
     while True:
-        fresh = rng.spawn(max(done // 2, 1))
-        done += len(fresh)
-        costs = np.array([sum(by_run(k, fresh) for k in channels[each]) for each in field])
-        ahead = int(costs.mean(axis=1).argmin())
-        gaps = costs[ahead] - costs
-        errors = gaps.std(axis=1) / np.sqrt(gaps.shape[1])
-        doubts = _share(gaps.mean(axis=1) + _SIGMAS * errors, costs[ahead].mean())
-        field = [field[ahead], *np.compress(doubts > MARGIN, field).tolist()]
+        new_streams = rng.spawn(max(done // 2, 1))  # each round adds half as many windows again
+        done += len(new_streams)
+        costs = np.array([sum(by_run(k, new_streams) for k in channels_of[each]) for each in field])
+        leader = int(costs.mean(axis=1).argmin())
+        leads = costs[leader] - costs  # (field, runs): by how much each rival beats the leader
+        errors = leads.std(axis=1) / np.sqrt(leads.shape[1])
+        doubts = _as_share(leads.mean(axis=1) + _SIGMAS * errors, costs[leader].mean())
+        field = [field[leader], *np.compress(doubts > _INDIFFERENCE, field).tolist()]
         if len(field) == 1 or done >= most:
             return field[0], float(doubts.max())
 
 
-def _share(gaps: Floats, value: float) -> Floats:
-    return gaps / max(value, 1e-12)
+def _survivors(screened: means.Means, channels_of: Integers) -> tuple[list[int], float]:
+    """The leader and the rivals whose intervals let them beat it, and the largest such doubt."""
+    value = screened.value[channels_of].sum(axis=1)
+    spread = (np.where(screened.sampled, _SIGMAS, 1) * screened.error)[channels_of].sum(axis=1)
+    leader = int(np.argmin(value + spread))
+    doubts = _as_share((value + spread)[leader] - (value - spread), value[leader])
+    doubts[leader] = 0
+    return [leader, *np.flatnonzero(doubts > _INDIFFERENCE).tolist()], float(doubts.max())
+
+
+def _as_share(leads: Floats, value: float) -> Floats:
+    return leads / max(value, 1e-12)

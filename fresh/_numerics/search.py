@@ -1,6 +1,8 @@
 """Searches over whole numbers, thresholds, subsets and boxes.
 
 A `Choose` takes a list of candidates and returns the index of the best; the first, if several tie.
+It sees them all at once, so that sampled costs can share their random numbers. `Costs` gives the
+cost of each candidate in a list.
 """
 
 import itertools
@@ -17,30 +19,35 @@ from . import Flags, Floats, Integers
 Choose = Callable[[Sequence[Any]], int]
 Costs = Callable[[Sequence[Any]], Floats]
 
-_EXHAUSTIVE = 128
+_EXHAUSTIVE = 128  # fewer whole numbers than this are all tried
+_EXHAUSTIVE_COUNTS = 40  # the same for the size of a subset, which is refined afterwards
 _MAX_CORNERS = 256
-_ALL_SUBSETS = 10  # members
-_FLIPS = 400  # members
-_SWAPS = 40  # members
-_ROUNDS = 15
+# The most members for which we try every subset, every single change, and every pair of changes.
+_ALL_SUBSETS, _SINGLES, _PAIRS = 10, 400, 40
+_MAX_ROUNDS = 15
+_SCALED_COST = 300  # L-BFGS-B starts with a unit Hessian; costs of this size suit its first step
 
 
 def best_whole(choose: Choose, low: int, high: int, exhaustive: int = _EXHAUSTIVE) -> int:
     """The best whole number in [low, high]: all are tried, or ever finer grids if they are many."""
     if high - low < exhaustive:
         return low + choose(range(low, high + 1))
+    # Even steps cover the range, and geometric ones its low end.
     spread = np.concatenate([np.linspace(low, high, 24), np.geomspace(max(low, 1), high, 12)])
     grid: list[int] = np.unique(spread.round().astype(np.int64)).tolist()
     best = choose(grid)
-    return best_whole(
-        choose, grid[max(best - 2, 0)], grid[min(best + 2, len(grid) - 1)], exhaustive
-    )
+    low, high = grid[max(best - 2, 0)], grid[min(best + 2, len(grid) - 1)]
+    return best_whole(choose, low, high, exhaustive)
 
 
 def best_fraction(
     cost: Callable[[float], float], whole: int, end: float, occupied: Integers, precision: float
 ) -> float:
-    """Refine the best whole threshold inside the occupied unit intervals next to it."""
+    """Refine the best whole threshold, up to `end`, by Brent's method.
+
+    The cost is smooth within each unit interval, and flat in those that are not `occupied`. The two
+    nearest occupied ones on each side are searched if a probe at an end or the middle does better.
+    """
     cost = cache(cost)
     candidates = [min(whole, end)]
     for start in [*occupied[occupied < whole][-2:], *occupied[occupied >= whole][:2]]:
@@ -58,8 +65,8 @@ def best_subset(
 ) -> Flags:
     """Which of `size` members to switch on. Each group in `ranked` lists its members, best first.
 
-    Every group gets a threshold in turn until none moves. With cheap `costs`, a few members are
-    tried in all subsets, and a moderate number are then flipped and swapped while that helps.
+    Each group switches on its best few. With cheap `costs`, a local search goes on from there, or
+    all subsets are tried if the members are few.
     """
     members = np.concatenate(ranked)
 
@@ -68,48 +75,57 @@ def best_subset(
         on[np.concatenate(list(chosen))] = True
         return on
 
+    def with_counts(counts: Iterable[int]) -> Flags:
+        return only(group[:count] for group, count in zip(ranked, counts, strict=True))
+
     if costs and len(members) <= _ALL_SUBSETS:
         patterns = itertools.product([False, True], repeat=len(members))
         subsets = [only([members[list(pattern)]]) for pattern in patterns]
         return subsets[choose(subsets)]
-
-    def with_counts(counts: Iterable[int]) -> Flags:
-        return only(group[:count] for group, count in zip(ranked, counts, strict=True))
-
-    def best_of(options: Iterable[list[int]]) -> int:
-        return choose([with_counts(option) for option in options])
-
-    common = best_whole(
-        lambda ns: best_of([n] * len(ranked) for n in ns), 0, max(map(len, ranked)), 40
+    counts = _best_counts(
+        lambda options: choose([with_counts(option) for option in options]),
+        [len(group) for group in ranked],
     )
-    counts = [min(common, len(group)) for group in ranked]
-    seen: list[list[int]] = []
-    while len(ranked) > 1 and counts not in seen and len(seen) < _ROUNDS:
-        seen.append(counts)
-        for k, group in enumerate(ranked):
-            leaps = 2 ** np.arange(len(group).bit_length() + 1)
-            near = dict.fromkeys(
-                np.clip(counts[k] + np.r_[0, leaps, -leaps], 0, len(group)).tolist()
-            )
-            options = [[*counts[:k], n, *counts[k + 1 :]] for n in near]
-            counts = options[best_of(options)]
     on = with_counts(counts)
-    return _polished(choose, costs, on, members) if costs and len(members) <= _FLIPS else on
+    return _local_search(choose, costs, on, members) if costs and len(members) <= _SINGLES else on
 
 
-def _polished(choose: Choose, costs: Costs, on: Flags, members: Integers) -> Flags:
-    """Each round tries every move, and then makes the best few at once."""
+def _best_counts(choose: Choose, sizes: list[int]) -> list[int]:
+    """A count for each group, up to its size, by coordinate descent from the best common count."""
+
+    def choose_common(candidates: Sequence[int]) -> int:
+        return choose([[count] * len(sizes) for count in candidates])
+
+    common = best_whole(choose_common, 0, max(sizes), _EXHAUSTIVE_COUNTS)
+    counts = [min(common, size) for size in sizes]
+    seen: list[list[int]] = []
+    while len(sizes) > 1 and counts not in seen and len(seen) < _MAX_ROUNDS:
+        seen.append(counts)
+        for group, size in enumerate(sizes):
+            leaps = 2 ** np.arange(size.bit_length() + 1)
+            nearby = np.clip(counts[group] + np.r_[0, leaps, -leaps], 0, size)
+            distinct = dict.fromkeys(nearby.tolist())  # in order, so that a tie changes nothing
+            options = [[*counts[:group], count, *counts[group + 1 :]] for count in distinct]
+            counts = options[choose(options)]
+    return counts
+
+
+def _local_search(choose: Choose, costs: Costs, on: Flags, members: Integers) -> Flags:
+    """A move flips one member or two. Each round tries them all, and makes the best few at once."""
     moves: list[list[int]] = [[member] for member in members.tolist()]
-    if len(members) <= _SWAPS:
+    if len(members) <= _PAIRS:
         moves += map(list, itertools.combinations(members.tolist(), 2))
     flips = np.zeros((len(moves), len(on)), dtype=np.bool_)
     for flip, move in zip(flips, moves, strict=True):
         flip[move] = True
-    for _ in range(_ROUNDS):
+    for _ in range(_MAX_ROUNDS):
         now, *after = costs([on, *(on ^ flips)])
-        gains = flips[np.argsort(after)[: np.sum(np.less(after, now - 1e-9 * now))]]
-        options = [on, *(on ^ np.logical_or.accumulate(gains))]
-        if (best := choose(options)) == 0:
+        helpful = np.count_nonzero(np.less(after, now - 1e-9 * now))  # by more than rounding
+        best_first = flips[np.argsort(after)[:helpful]]
+        # No move, the best one, the best two, and so on.
+        options = [on, *(on ^ np.logical_or.accumulate(best_first))]
+        best = choose(options)
+        if best == 0:
             break
         on = options[best]
     return on
@@ -123,9 +139,10 @@ def box_minima(
     step: float,
     rng: np.random.Generator,
 ) -> list[Floats]:
-    """Local minima in the unit box, from random points, from its best corner and from `hints`.
+    """Local minima in the unit box, by L-BFGS-B with finite differences of size `step`.
 
-    Our own starting points are scaled down until their load, `point @ loads`, is at most 1.
+    It starts from `starts` random points, from the best corner and from `hints`. All but the hints
+    are first scaled down until their load, `point @ loads`, is at most 1.
     """
 
     def not_overloaded(points: Floats) -> Floats:
@@ -137,7 +154,7 @@ def box_minima(
     else:
         corners = rng.integers(2, size=(_MAX_CORNERS, len(loads))).astype(np.float64)
     corner = min(not_overloaded(corners), key=cost)
-    scale = 300 / max(cost(corner), 1e-12)  # one that suits the search's first step
+    scale = _SCALED_COST / max(cost(corner), 1e-12)
     options: Any = {"eps": step, "ftol": 1e-13, "gtol": 1e-7, "maxiter": 200}
     return [
         minimize(
@@ -152,7 +169,11 @@ def box_minima(
 
 
 def least_sufficient(excess: Callable[[float], float], enough: float, precision: float) -> float:
-    """The least positive number at which a falling `excess` is at most 0, as it is at `enough`."""
+    """The least positive number at which a falling `excess` is at most 0, as it is at `enough`.
+
+    Brent's method finds the root on a log scale. It may end on either side of it, so the answer is
+    the least of the numbers tried that did suffice.
+    """
     sufficient = [enough]
 
     @cache

@@ -1,17 +1,15 @@
-"""Carry beliefs across the silent slots of a sequence."""
+"""The prediction step in bulk: carry beliefs across the silent slots of a sequence."""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from . import Floats, Integers
+from . import Floats, Integers, chunks
 from .markov import Chain
-
-_CHUNK_ENTRIES = 2**15
 
 
 class Receptions(NamedTuple):
-    """The decoded packets of a sequence that is `length` slots long."""
+    """The decoded packets of a sequence that is `length` slots long, in order of time."""
 
     length: int
     slots: Integers
@@ -24,53 +22,27 @@ def impossible(slot: int, output: int) -> ValueError:
     )
 
 
-def through_silence(chain: Chain, heard: Receptions, posteriors: Floats) -> Floats:
-    """The belief in every slot, from the (states, packets) beliefs just after each packet."""
-    beliefs = np.empty((heard.length, len(chain.matrix)))
-    bounds = np.append(heard.slots, heard.length)
-    beliefs[: bounds[0]] = chain.stationary
-    step = _CHUNK_ENTRIES // len(chain.matrix)
-    if chain.fades:
-        _fade(chain, bounds, posteriors, beliefs, step)
-        return beliefs
-
-    beliefs[heard.slots] = posteriors.T
-    # Ages in [2**level, 2**(level + 1)) follow from those 2**level slots earlier.
-    starts, gaps = heard.slots, np.diff(bounds)
-    for level in range(int(gaps.max(initial=1) - 1).bit_length()):
-        span = 1 << level
-        longer = np.flatnonzero(gaps > span)
-        starts, gaps = starts[longer], gaps[longer]
-        counts = np.minimum(gaps - span, span)
-        rows = np.repeat(starts - (np.cumsum(counts) - counts), counts) + np.arange(counts.sum())
-        for first in range(0, len(rows), step):
-            part = rows[first : first + step]
-            chain.move_rows(beliefs, part, part + span, level)
+def through_silence(chain: Chain, packets: Receptions, posteriors: Floats) -> Floats:
+    """The (slots, states) beliefs, from the (states, packets) beliefs just after each packet."""
+    states = len(chain.matrix)
+    beliefs = np.empty((packets.length, states))
+    # Stretch 0 starts from π and lasts until the first packet. Each packet starts another.
+    edges = np.concatenate([[0], packets.slots, [packets.length]], dtype=np.intp)
+    at_start = np.empty((len(edges) - 1, states))
+    at_start[0], at_start[1:] = chain.stationary, posteriors.T
+    for part in chunks(packets.length, states):
+        stretch = _stretch_of_each_slot(edges, part)
+        ages = np.arange(part.start, part.stop)
+        ages -= edges[stretch]
+        at_start.take(stretch, axis=0, out=beliefs[part], mode="clip")  # this mode needs no buffer
+        chain.advance(beliefs[part], ages)
     return beliefs
 
 
-def _fade(chain: Chain, bounds: Integers, posteriors: Floats, out: Floats, step: int) -> None:
-    """The two-state closed form, in pieces that fit the processor's cache."""
-
-    def weights(ages: Integers) -> tuple[Floats, Floats]:
-        kept, lost = chain.fading(ages)
-        return np.stack([kept, kept], axis=1), np.outer(lost, chain.stationary)
-
-    longest = int(np.diff(bounds).max(initial=0))
-    tables = weights(np.arange(min(longest, step)))
-    rows = np.stack(list(posteriors), axis=1)
-    for first in range(bounds[0], len(out), step):
-        last = min(first + step, len(out))
-        low = int(bounds.searchsorted(first, side="right")) - 1
-        packet = np.zeros(last - first, dtype=np.int64)
-        packet[0] = low
-        packet[bounds[low + 1 : bounds.searchsorted(last)] - first] = 1
-        np.cumsum(packet, out=packet)
-        ages = np.arange(first, last)
-        ages -= bounds.take(packet)
-        if longest <= step or ages.max() < step:
-            kept, lost = (table.take(ages, axis=0) for table in tables)
-        else:
-            kept, lost = weights(ages)
-        kept *= rows.take(packet, axis=0)
-        np.add(kept, lost, out=out[first:last])
+def _stretch_of_each_slot(edges: Integers, part: slice) -> Integers:
+    """For each slot in `part`, the k with edges[k] <= slot < edges[k + 1]."""
+    first, last = edges.searchsorted([part.start, part.stop - 1], side="right") - 1
+    rises = np.zeros(part.stop - part.start, dtype=np.intp)
+    rises[0] = first
+    rises[edges[first + 1 : last + 1] - part.start] = 1
+    return np.cumsum(rises, out=rises)
