@@ -8,14 +8,15 @@ from tests import notebooks
 TALLIED = {
     "reproduced": "aoi radius, forgetful optimum, under half, alpha shrinks, fixed layouts, "
     "fs optimum larger, crossing, extremes, beyond aoi, factor 3, agree, floor, halved, denser, "
-    "more nodes, location negligible, partial ring, condition, condition trend, same shape",
+    "more nodes, location negligible, partial ring, condition, condition trend, more states, "
+    "same shape",
     "partly": "gain grows, location fs, fs optimum nears aoi",
     "differs": "location forgetful",
     "fails as stated": "threshold, lemma 2, lemma 5",
     "not checkable": "example 2",
 }
 VERDICTS = TALLIED | {
-    "could not fail": "nodes, bounds, more states",
+    "could not fail": "nodes, bounds",
     "slip": "remark 5, load, asymmetry shrinks",
 }
 
@@ -28,19 +29,23 @@ def test_no_verdict_has_changed(built):
 
 def test_the_landing_page_gives_the_tally(built):
     page = (built / "html" / "index.html").read_text()
-    for verdict, keys in TALLIED.items():
-        assert f"{verdict}: <strong>{len(keys.split(', '))}</strong>" in page
+    tally = re.search(r"We checked \d+ of the paper.s claims:(.*?)\.", page, re.S)[1]
+    assert re.findall(r"\d+", tally) == [str(len(keys.split(", "))) for keys in TALLIED.values()]
 
 
 @pytest.mark.parametrize(
     ("ours", "cases", "verdict"),
-    [(104, [True, True], "reproduced"), (94, [True, False], "partly"), (126, [False], "differs")],
+    [
+        (104, [True, True], "are reproduced"),
+        (94, [True, False], "hold in part"),
+        (126, [False], "differ"),
+    ],
 )
 def test_the_stated_rules(ours, cases, verdict):
     ledger = Ledger()
     ledger.number("a", "claim", "place", 100, ours, "found")
     ledger.statement("b", "claim", "place", cases, "found")
-    assert f"{verdict}: **2**" in ledger.tally()
+    assert ledger.tally() == f"We checked 2 of the paper's claims: **2** {verdict}."
 
 
 def test_one_counterexample_refutes_a_theorem_and_a_slip_leaves_the_tally():
@@ -50,8 +55,9 @@ def test_one_counterexample_refutes_a_theorem_and_a_slip_leaves_the_tally():
     with pytest.raises(ValueError, match="so it is no 'could not fail'"):
         ledger.set_aside("b", "could not fail")
     ledger.set_aside("b", "slip")
-    assert "checked 1 of" in ledger.tally()
-    assert "differs: **0**, fails as stated: **1**" in ledger.tally()
+    ledger.not_checkable("c", "claim", "place", "reason")
+    assert ledger.tally().endswith("**1** fails as stated and **1** cannot be checked.")
+    assert "checked 2 of" in ledger.tally()
 
 
 def test_every_row_links_to_evidence_and_the_disagreements_come_first(built):
@@ -59,5 +65,5 @@ def test_every_row_links_to_evidence_and_the_disagreements_come_first(built):
         r'(?s)<tr(?:(?!<tr).)*?class="verdict ([\w-]+)',
         page := (built / "html" / "claims.html").read_text(),
     )
-    assert page.count(">Evidence<") == len(rows) == len(", ".join(VERDICTS.values()).split(", "))
+    assert page.count(">See why<") == len(rows) == len(", ".join(VERDICTS.values()).split(", "))
     assert rows[:7] == ["fails-as-stated"] * 3 + ["differs"] + ["partly"] * 3

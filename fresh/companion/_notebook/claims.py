@@ -7,7 +7,13 @@ from typing import NamedTuple
 from . import display
 
 _DISAGREEMENTS = ("fails as stated", "differs", "partly")
-_TALLIED = ("reproduced", "partly", "differs", "fails as stated", "not checkable")
+_TALLIED = {  # each verdict, as said of one claim and of several
+    "reproduced": ("is reproduced", "are reproduced"),
+    "partly": ("holds in part", "hold in part"),
+    "differs": ("differs", "differ"),
+    "fails as stated": ("fails as stated", "fail as stated"),
+    "not checkable": ("cannot be checked", "cannot be checked"),
+}
 _CLOSE, _NEAR = 0.05, 0.25
 
 
@@ -18,18 +24,21 @@ class _Claim(NamedTuple):
     verdict: str
     section: str
     evidence: str
+    cases: str = ""
 
 
 class Ledger:
     """Collects claims, each under a short key, and shows them with the disagreements first."""
 
     RULES = (
-        f"A **number** is *reproduced* if ours lies within {_CLOSE:.0%} of the paper's, *partly* "
-        f"reproduced within {_NEAR:.0%}, and otherwise *differs*. A **statement** is tested on a "
-        "list of cases: it is *reproduced* if it holds in all, *partly* if in some, and *differs* "
-        "if in none. A **theorem** or lemma *fails as stated* if it has one counterexample. A "
-        "claim that rests on unpublished data is *not checkable*. Two kinds stay out of the "
-        "tally: a check that *could not fail*, and a *slip* of wording beside a result that holds."
+        f"A **number** is *reproduced* if ours lies within {_CLOSE:.0%} of the paper's, and "
+        f"*partly* reproduced if it lies within {_NEAR:.0%}. Otherwise it *differs*.\n\n"
+        "A **statement** is tried on a list of cases. It is *reproduced* if it holds in all of "
+        "them, *partly* if it holds in some, and *differs* if it holds in none. A **theorem** or "
+        "lemma *fails as stated* if it has even one counterexample. A claim that rests on "
+        "unpublished data is *not checkable*.\n\n"
+        "We leave two kinds out of the count. A check that *could not fail* is no credit to the "
+        "paper, and a *slip* of wording beside a result that holds is no fault in its findings."
     )
 
     def __init__(self) -> None:
@@ -57,9 +66,10 @@ class Ledger:
         if not results:
             raise ValueError(f"claim {key!r} has no cases")
         verdict = "reproduced" if all(results) else "partly" if any(results) else "differs"
-        if len(results) > 1:
-            found += f". The claim holds in {sum(results)} of {len(results)} cases"
         self._enter(key, claim, place, found, verdict)
+        if len(results) > 1:
+            tried = f"{sum(results)} of {len(results)} cases"
+            self._claims[key] = self._claims[key]._replace(cases=tried)
 
     def theorem(self, key: str, claim: str, place: str, refuted: bool, found: str) -> None:
         self._enter(key, claim, place, found, "fails as stated" if refuted else "reproduced")
@@ -76,16 +86,22 @@ class Ledger:
 
     def tally(self) -> str:
         counts = Counter(c.verdict for c in self._claims.values() if c.verdict in _TALLIED)
-        parts = ", ".join(f"{verdict}: **{counts[verdict]}**" for verdict in _TALLIED)
-        return f"We checked {counts.total()} of the paper's claims; {parts}."
+        parts = [
+            f"**{counts[verdict]}** {one if counts[verdict] == 1 else several}"
+            for verdict, (one, several) in _TALLIED.items()
+            if counts[verdict]
+        ]
+        if len(parts) > 1:
+            parts[-2:] = [" and ".join(parts[-2:])]
+        return f"We checked {counts.total()} of the paper's claims: {', '.join(parts) or 'none'}."
 
     def show(self) -> None:
-        groups: dict[str, list[_Claim]] = {"Where we disagree": []}
+        groups: dict[str, list[_Claim]] = {"Where we differ": []}
         for claim in sorted(self._claims.values(), key=lambda claim: claim.verdict == "slip"):
             title = "Slips of wording" if claim.verdict == "slip" else claim.section
             disagrees = claim.verdict in _DISAGREEMENTS
-            groups.setdefault("Where we disagree" if disagrees else title, []).append(claim)
-        groups["Where we disagree"].sort(key=lambda claim: _DISAGREEMENTS.index(claim.verdict))
+            groups.setdefault("Where we differ" if disagrees else title, []).append(claim)
+        groups["Where we differ"].sort(key=lambda claim: _DISAGREEMENTS.index(claim.verdict))
         heading = ["The paper says", "We find", "Verdict"]
         tables = [
             f"**{title or 'The rest'}**\n\n{display.table(heading, map(_row, claims))}"
@@ -98,9 +114,11 @@ class Ledger:
 
 
 def _row(claim: _Claim) -> list[str]:
-    link = f" [Evidence]({claim.evidence})" if claim.evidence else ""
+    link = f" [See why]({claim.evidence})" if claim.evidence else ""
+    verdict = f'<span class="verdict {claim.verdict.replace(" ", "-")}">{claim.verdict}</span>'
+    cases = f' <span class="place">{claim.cases}</span>' if claim.cases else ""
     return [
         f'{claim.claim} <span class="place">{claim.place}</span>',
         f"{claim.found}.{link}",
-        f'<span class="verdict {claim.verdict.replace(" ", "-")}">{claim.verdict}</span>',
+        verdict + cases,
     ]
