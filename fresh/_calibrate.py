@@ -137,12 +137,12 @@ def _steps(truth: logs.Truth) -> tuple[float, float]:
         up, down = expit(logits)
         return float(np.sum(counts * np.log(likelihood.transitions(up, down, distinct) + TINY)))
 
-    starts = [np.full(2, logit(step)) for step in np.geomspace(0.1 / gaps.sum(), 0.4, 4)]
-    best, _ = profile.maximise(
-        lambda logits: log_likelihood(logits) + _half_counts(logits),
-        starts,
-        np.array([_LOGITS] * 2),
-    )
+    def with_half_counts(logits: Floats) -> float:
+        return log_likelihood(logits) + _half_counts(logits)
+
+    speeds = [np.full(2, logit(step)) for step in np.geomspace(0.1 / gaps.sum(), 0.4, 12)]
+    start = max(speeds, key=with_half_counts)
+    best, _ = profile.maximise(with_half_counts, [start], np.array([_LOGITS, _LOGITS]))
 
     arrivals = counts.sum(axis=(0, 2))
     evidence = log_likelihood(best) - xlogy(arrivals, arrivals / arrivals.sum()).sum()
