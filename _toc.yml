@@ -13,6 +13,7 @@ parts:
     chapters:
       - file: book/capture
       - file: book/deployment
+      - file: book/real_air
   - caption: The paper, checked
     chapters:
       - file: book/claims

@@ -20,6 +20,7 @@ CHROMIUM_FLAGS = ["--disable-gpu", "--disable-quic"]
 
 CHAPTERS = ["system_model", "forgetful", "full_sequence"]
 CHAPTERS += ["location_awareness", "zeta_optimization", "m_state", "capture", "deployment"]
+CHAPTERS += ["real_air"]
 _TOC = yaml.safe_load((ROOT / "_toc.yml").read_text())
 PAGES = ["index", *(Path(page["file"]).name for part in _TOC["parts"] for page in part["chapters"])]
 

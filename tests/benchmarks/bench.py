@@ -27,6 +27,7 @@ from fresh import (
     Deployment,
     Network,
     Source,
+    calibrate,
     fit,
     forgetful,
     full_sequence,
@@ -190,11 +191,23 @@ def deployments():
         ours = f"{ms(times[0])} and {ms(times[1])}; {memory[0]:.0f} and {memory[1]:.0f} MB"
         row(f"Channel of 1e5 and of 1e6 sensors{name}", ours)
 
-    field = Deployment(distances[:1000], 1e-3)
-    run = simulation.run(Source.binary(), field, 300_000)
-    slots = np.flatnonzero(run.senders >= 0)[: 10**5]
-    job = partial(fit, slots, run.outputs[slots], distances[run.senders[slots]])
-    row("Fitting 1e5 packets", ms(*best_times(job, rounds=3)))
+
+def logs():
+    distances = 650 * np.sqrt(np.random.default_rng(0).random(1000))
+    run = simulation.run(Source.binary(), Deployment(distances, 1e-3), 3 * 10**6)
+
+    def job(function, packets):
+        slots = np.flatnonzero(run.senders >= 0)[:packets]
+        truth = np.arange(slots[-1]), run.states[: slots[-1]]
+        options = {"truth": truth} if function is calibrate else {}
+        log = slots, run.outputs[slots], distances[run.senders[slots]]
+        return partial(function, *log, **options)
+
+    for name, function in (("Fitting", fit), ("Calibrating on", calibrate)):
+        jobs = job(function, 10**5), job(function, 10**6)
+        times, memory = best_times(*jobs, rounds=2), list(map(megabytes, jobs))
+        ours = f"{ms(times[0])} and {ms(times[1])}; {memory[0]:.0f} and {memory[1]:.0f} MB"
+        row(f"{name} 1e5 and 1e6 packets", ours)
 
 
 def tracking(states):
@@ -288,6 +301,7 @@ if __name__ == "__main__":
     tracking(8)
     layouts()
     deployments()
+    logs()
     with tempfile.TemporaryDirectory() as scratch:
         core = ["index", *builds.CHAPTERS[:6], "claims", "readings"]
         book(

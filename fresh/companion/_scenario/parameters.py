@@ -4,12 +4,13 @@ import difflib
 import math
 import re
 from collections.abc import Callable, Iterable
-from functools import partial
+from functools import cache, partial
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from ..._input import scalars
+from .._protocol import BOOK
 
 _DECIMAL = re.compile(r"[+-]?(\d+(_\d+)*\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
 _AUTOMATIC = {"auto", "none", "null", "~"}
@@ -60,6 +61,23 @@ def _state_counts(name: str, value: object) -> tuple[int, ...]:
     return tuple(sorted({_whole(name, item, low=2, high=_MAX_STATES) for item in items}))
 
 
+@cache
+def _station_codes() -> list[str]:
+    _heading, *rows = (BOOK / "pm10" / "stations.csv").read_text(encoding="utf-8").split()
+    return sorted(row.partition(",")[0] for row in rows)
+
+
+def _station(name: str, value: object) -> str:
+    """One of the codes that ship with the book, so no other text gets into a notebook or page."""
+    code = value.strip().upper() if isinstance(value, str) else None
+    if code is None or code not in _station_codes():
+        codes = ", ".join(_station_codes())
+        raise ValueError(
+            f"{name} must be a station's code, got {scalars.shown(value)}; use {codes}"
+        )
+    return code
+
+
 class Parameter(NamedTuple):
     meaning: str
     unit: str
@@ -88,6 +106,8 @@ PARAMETERS = {
     "exponent": Parameter("capture: path-loss exponent", "exponent", partial(_real, high=10)),
     "duty_cycle": Parameter("deployment: highest allowed zeta", "per slot", _positive_probability),
     "target": Parameter("deployment: entropy to stay under", "bit", _positive_probability),
+    "place": Parameter("real air: the station to watch", "code", _station),
+    "limit": Parameter("real air: PM10 above which a day is polluted", "ug/m^3", _positive),
 }
 
 
@@ -116,4 +136,6 @@ def collect(pairs: Iterable[tuple[str, object]]) -> dict[str, Any]:
 def as_text(value: object) -> str:
     if isinstance(value, tuple):
         return str(list(value))
+    if isinstance(value, str):
+        return value
     return "auto" if value is None else f"{value:.15g}"

@@ -47,6 +47,8 @@ class Scenario:
     exponent: float = 3.5
     duty_cycle: float = 0.01
     target: float = 0.5
+    place: str = "DEHE046"
+    limit: float = 20
 
     def __post_init__(self) -> None:
         for name, parameter in PARAMETERS.items():

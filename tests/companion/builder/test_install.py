@@ -79,6 +79,7 @@ def build_despite_user_kernels(environment, directory):
 def test_the_wheel_holds_the_table_of_contents_and_no_strays(wheel):
     names = zipfile.ZipFile(wheel).namelist()
     needed = [*sources.pages(builds.ROOT).values(), *sources.assets(builds.ROOT)]
+    needed += (builds.BOOK / "pm10").iterdir()
     assert {name.partition("_sources/")[2] for name in names if "_sources/" in name} == {
         *(path.relative_to(builds.ROOT).as_posix() for path in needed),
         "_config.yml",
@@ -115,7 +116,7 @@ def test_wheel_without_and_with_the_book_extra(wheel, environment, tmp_path):
         for line in (builds.ROOT / "requirements.txt").read_text().splitlines()
     ]
     assert set(frozen.lower().replace("_", "-").split()) <= set(pins)
-    assert not re.search("hmmlearn|pandas|pytest|jupyterlab=", frozen)
+    assert not re.search("hmmlearn|pytest|jupyterlab=", frozen)
 
 
 def test_a_git_url_installs_the_same_files(repository, wheel, environment, tmp_path):

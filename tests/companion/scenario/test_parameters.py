@@ -6,7 +6,9 @@ import pytest
 
 from fresh.companion._builder import jobs
 from fresh.companion._cli import main
+from fresh.companion._scenario import files
 from fresh.companion._scenario.parameters import PARAMETERS
+from fresh.companion._scenario.scenario import Scenario
 from tests import builds
 
 YAML = "# a café\nzeta: 1e-3\nalpha: '0.06'\nstates: [2, 6]\nslots: 2e4\n"
@@ -73,10 +75,16 @@ def test_p_wins_over_the_file_and_takes_lists(listed, tmp_path):
 
 def test_a_format_1_record_opens_whole(listed):
     path = builds.ROOT / "tests" / "data" / "released" / "out" / "record.json"
-    found = {
-        name: json.loads(text.replace("auto", "null")) for name, text in listed("-f", path).items()
-    }
-    assert found.items() >= json.loads(path.read_text())["parameters"].items()
+    recorded, found = json.loads(path.read_text())["parameters"], listed("-f", path)
+    assert {name: json.loads(found[name].replace("auto", "null")) for name in recorded} == recorded
+
+
+def test_a_place_is_text_in_any_case_and_survives_a_record(listed, tmp_path):
+    assert listed("-p", "place", " deub001")["place"] == "DEUB001"
+    record = files.record(Scenario(place="DEUB001", limit="12.5"), [])
+    (tmp_path / "record.json").write_text(json.dumps(record))
+    found = listed("-f", tmp_path / "record.json")
+    assert (found["place"], found["limit"]) == ("DEUB001", "12.5")
 
 
 @pytest.mark.parametrize(
@@ -98,6 +106,8 @@ def test_a_format_1_record_opens_whole(listed):
         ("slots: 50.000", "slots is ambiguous"),
         ("states: [2, 2.5]", "states must be a whole number"),
         ("alpha: __import__('os')", "alpha must be a number"),
+        ("place: [DEHE046]", "place must be a station's code"),
+        ("place: DEHE046'; import os", "place must be a station's code"),
         ("alpha: [0.1", "line 1"),
         ("alpha = 0.1", "name: value"),
         ("", "name: value"),
@@ -121,6 +131,9 @@ def test_bad_files_are_refused_by_name(refusal, tmp_path, text, cause):
         ("-p erasure 1", "nothing is heard"),
         ("-p ring_width 1e-6", "number of rings"),
         ("-p threshold_db -3", "threshold_db must be a finite number in [0, 300]"),
+        ("-p place Berlin", "place must be a station's code, got 'Berlin'; use DEBB053, "),
+        ("-p place 046", "got '046'"),
+        ("-p limit 0", "limit must be a finite number in (0, inf)"),
         ("-p seed 1 -p seed 2", "seed is given twice"),
         ("-p states 2,4", "needs brackets"),
         ("-f no-such-file.yml", "cannot read no-such-file.yml"),
