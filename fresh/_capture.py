@@ -21,6 +21,15 @@ class Capture:
     Args:
         threshold_db: θ in decibels. From 0 dB up, at most one packet a slot is decoded.
         exponent: The path-loss exponent; 0 gives all sensors the same mean power.
+
+    Example:
+        With capture, a crowded network still delivers.
+
+        >>> from fresh import Capture, Network
+        >>> for capture in (None, Capture(threshold_db=6)):
+        ...     print(f"{Network(500, capture=capture).success_probability:.2f}")
+        0.10
+        0.47
     """
 
     threshold_db: float = 6
@@ -59,14 +68,17 @@ def log_survival(capture: Capture, ranges: Floats, arrival: Floats, counts: Floa
     """log Π_{j≠i} (1 - z_j θP_j / (P_i + θP_j)), with `counts[j]` sensors at each range."""
     levels, margin = _log_powers(capture, ranges)
 
-    def log_factors(lead: Floats, heard: Floats) -> Floats:
-        factors = np.log1p(-np.minimum(heard, 0.5) * expit(lead))
-        if len(busy := (heard > 0.5).nonzero()[0]):  # this form keeps its digits as z nears 1
-            silent, ahead = xlog1py(1, -heard[busy]), lead[..., busy]
+    def log_factors(lead: Floats, z: Floats) -> Floats:
+        """log(1 - z expit(lead)), where a rival's lead is log(θP_j / P_i)."""
+        factors = np.log1p(-np.minimum(z, 0.5) * expit(lead))
+        busy = np.flatnonzero(z > 0.5)
+        if len(busy):  # (1 - z) expit(lead) + expit(-lead) keeps its digits as z nears 1
+            silent, ahead = xlog1py(1, -z[busy]), lead[..., busy]
             factors[..., busy] = np.logaddexp(silent + log_expit(ahead), log_expit(-ahead))
         return factors
 
     everyone = interference.at_each(
         lambda own, j: log_factors(levels[j] + margin - own, arrival[j]), counts, levels
     )
-    return np.minimum(everyone - log_factors(np.full(len(levels), margin), arrival), 0)
+    itself = log_factors(np.full(len(levels), margin), arrival)
+    return np.minimum(everyone - itself, 0)

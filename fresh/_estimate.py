@@ -1,10 +1,12 @@
 """Results that carry their own error."""
 
+import math
+import numbers
 import operator
 import warnings
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 
@@ -22,6 +24,10 @@ def _plain(value: Any) -> Any:
     return value.value if isinstance(value, Estimate) else value
 
 
+def _all_plain(args: Any, options: dict[str, Any]) -> tuple[tuple[Any, ...], dict[str, Any]]:
+    return tuple(map(_plain, args)), {name: _plain(value) for name, value in options.items()}
+
+
 def _on_value(operation: Callable[..., Any]) -> Callable[..., Any]:
     return lambda *operands: operation(*map(_plain, operands))
 
@@ -34,14 +40,24 @@ def _both_ways(operation: Callable[[Any, Any], Any]) -> tuple[Any, Any]:
 class Estimate:
     """A computed mean and its error.
 
-    Arithmetic, comparisons, ``round`` and ``float`` act on the value, and give plain numbers. Two
-    Estimates are equal only if their errors and methods are too.
+    It stands in for a float: arithmetic, comparisons, ``bool``, and the functions of ``math`` and
+    NumPy act on the value, and give plain numbers. Two Estimates are equal only if their errors and
+    methods are too. An array made from several keeps them whole, unless you pass ``dtype=float``.
 
     Attributes:
         value: The mean, in bits for an entropy.
         error: The largest numerical error, proven or estimated, if ``method`` is
             ``"deterministic"``, and one standard error if it is ``"monte-carlo"``.
         method: How the value was obtained, and so how to read ``error``.
+
+    Example:
+        >>> import numpy as np
+        >>> from fresh import Estimate
+        >>> bits = Estimate(0.4692, 0.001, "monte-carlo")
+        >>> print(bits)
+        0.4692 ± 1.0e-03 (standard error)
+        >>> print(bits < 0.5, 2 * bits, np.round(bits, 2))
+        True 0.9384 0.47
     """
 
     value: float
@@ -54,20 +70,40 @@ class Estimate:
     __truediv__, __rtruediv__ = _both_ways(operator.truediv)
     __floordiv__, __rfloordiv__ = _both_ways(operator.floordiv)
     __mod__, __rmod__ = _both_ways(operator.mod)
+    __divmod__, __rdivmod__ = _both_ways(divmod)
     __pow__, __rpow__ = _both_ways(operator.pow)
     __lt__, __gt__ = _both_ways(operator.lt)
     __le__, __ge__ = _both_ways(operator.le)
     __neg__, __pos__, __abs__ = _on_value(operator.neg), _on_value(operator.pos), _on_value(abs)
-    __round__, __int__ = _on_value(round), _on_value(int)
+    __round__, __int__, __bool__ = _on_value(round), _on_value(int), _on_value(bool)
+    __floor__, __ceil__ = _on_value(math.floor), _on_value(math.ceil)
+    __trunc__ = _on_value(math.trunc)
 
     def __float__(self) -> float:
         return float(self.value)
 
+    if not TYPE_CHECKING:  # a type checker would take any misspelt attribute for granted
+
+        def __getattr__(self, name: str) -> Any:
+            """What else a float has, such as ``real`` and ``is_integer``."""
+            if name.startswith("_") or not hasattr(float, name):
+                raise AttributeError(f"'Estimate' object has no attribute {name!r}")
+            return getattr(float(self), name)
+
     def __array_ufunc__(self, ufunc: np.ufunc, method: str, *inputs: Any, **options: Any) -> Any:
-        return getattr(ufunc, method)(*map(_plain, inputs), **options)
+        inputs, options = _all_plain(inputs, options)
+        return getattr(ufunc, method)(*inputs, **options)
+
+    def __array_function__(self, function: Any, _: Any, args: Any, options: Any) -> Any:
+        # An array runs the function itself. Calling it anew would come back here for ever if an
+        # argument is a list of Estimates.
+        return np.empty(0).__array_function__(function, (np.ndarray,), *_all_plain(args, options))
 
     def __eq__(self, other: Any) -> Any:
         return vars(self) == vars(other) if isinstance(other, Estimate) else self.value == other
+
+    def __ne__(self, other: Any) -> Any:
+        return vars(self) != vars(other) if isinstance(other, Estimate) else self.value != other
 
     def __hash__(self) -> int:
         return hash(self.value)
@@ -78,6 +114,9 @@ class Estimate:
     def __str__(self) -> str:
         kind = "standard error" if self.method == "monte-carlo" else "numerical error"
         return f"{self.value:.10g} ± {self.error:.1e} ({kind})"
+
+
+numbers.Real.register(Estimate)
 
 
 @dataclass(frozen=True, eq=False)

@@ -18,6 +18,7 @@ ChannelLaw = tuple[float, Floats]
 _MEASURES = {"entropy": measures.entropy, "map_error": measures.map_error}
 _BATCH_ENTRIES = 2**18
 _BATCH_CHANNELS = 2**12
+_ALLOWED_DOUBT = 0.005  # the share by which a rival may beat the winner of a sampled search
 
 
 class Receiver(Protocol):
@@ -25,6 +26,15 @@ class Receiver(Protocol):
 
 
 class Objective:
+    """A receiver's mean entropy or MAP error for one source, as a function of the channel.
+
+    Attributes:
+        sampled: Whether means come from Monte Carlo.
+        imprecise: Whether they are good only to a share of their value, which is too little for
+            fine gradients. Such means also take far longer.
+        of_prior: The measure that is left when nothing is received.
+    """
+
     def __init__(
         self, source: Source, receiver: Receiver, measure: str, streams: means.Streams
     ) -> None:
@@ -39,16 +49,16 @@ class Objective:
         self._receiver: Any = receiver
         self._chain, self._measure = chain_of(source), _MEASURES[measure]
         self.sampled = self._receiver is full_sequence and source.states > 2
-        # Results that are good to a share of their value only, and take far longer.
         self.imprecise = self.sampled or (
             self._receiver is full_sequence and measure == "map_error"
         )
         self.of_prior = float(self._measure(source.stationary))
-        self._miss = (0.0, 1.0)
+        self._last_error, self._last_allowed = 0.0, 1.0
 
     def stack(
         self, success: Floats, emissions: means.Emissions, goal: means.Goal | None = None
     ) -> means.Means:
+        """The means of channels that are all in memory. A user's own receiver gets them in turn."""
         if self._receiver is forgetful:
             return means.forgetful(self._chain, success, emissions, self._measure)
         if self._receiver is full_sequence:
@@ -56,11 +66,10 @@ class Objective:
                 self._chain, success, emissions, self._measure, self.streams, goal
             )
         own = getattr(self._receiver, self.name)
-        found = [
-            own(self.source, Channel(*heard)) for heard in zip(success, emissions, strict=True)
-        ]
+        found = [own(self.source, Channel(*law)) for law in zip(success, emissions, strict=True)]
         error = np.array([getattr(each, "error", 0.0) for each in found])
-        return means.Means(np.array([each.value for each in found]), error, error, error < 0)
+        value, sampled = np.array([each.value for each in found]), np.zeros(len(found), np.bool_)
+        return means.Means(value, error, allowed=error, sampled=sampled)
 
     def each(self, channels: Iterable[ChannelLaw], goal: means.Goal | None = None) -> means.Means:
         """Channels are made and solved in batches, so memory stays bounded."""
@@ -77,18 +86,18 @@ class Objective:
             success, emissions = zip(*channels, strict=True)
             by_place = np.reshape(success, (-1, places))
             best, doubt = race.best(self._chain, by_place, emissions, self._measure, self.streams)
-            self._miss = doubt, 0.005
+            self._last_error, self._last_allowed = doubt, _ALLOWED_DOUBT
             return best
         found = self.each(channels)
         value, error, allowed = (np.reshape(part, (-1, places)).sum(axis=1) for part in found[:3])
         best = int(value.argmin())
-        self._miss = error[best], allowed[best]
+        self._last_error, self._last_allowed = error[best], allowed[best]
         return best
 
     def warn_if_unsure(self) -> None:
         """About the last choice; it warns the caller of the function that calls this."""
         what = "the search (as a share of the value)" if self.sampled else f"the best {self.name}"
-        warn_if_missed(what, *self._miss, depth=4)
+        warn_if_missed(what, self._last_error, self._last_allowed, depth=4)
 
 
 def law_of(channel: Channel) -> ChannelLaw:
@@ -96,6 +105,7 @@ def law_of(channel: Channel) -> ChannelLaw:
 
 
 def batches(channels: Iterable[ChannelLaw]) -> Iterator[tuple[Floats, list[Floats]]]:
+    """Success probabilities and emissions, in groups that stay small when padded to one width."""
     success, emissions, largest = [], [], 0
     for probability, emission in channels:
         success.append(probability)

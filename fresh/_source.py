@@ -21,6 +21,17 @@ class Source:
     Args:
         matrix: ``matrix[i, j]`` is the probability of a step from state i to state j. A
             DataFrame's columns are matched to its index by label; the index orders the states.
+
+    Example:
+        >>> from fresh import Source
+        >>> source = Source.binary(q=0.1, eta=3)
+        >>> source.matrix
+        array([[0.9, 0.1],
+               [0.3, 0.7]])
+        >>> source.stationary
+        array([0.75, 0.25])
+        >>> round(source.entropy, 3)
+        0.811
     """
 
     matrix: Floats

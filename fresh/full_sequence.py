@@ -33,11 +33,21 @@ def track(source: Source, channel: Channel, outputs: ArrayLike) -> Floats:
     Raises:
         ValueError: An output is unknown, or impossible after those before it; the message gives
             its slot.
+
+    Example:
+        A second packet that reads 1 strengthens the belief, and silence wears it down.
+
+        >>> from fresh import Channel, Source, full_sequence
+        >>> channel = Channel(0.5, [[0.9, 0.1], [0.1, 0.9]])
+        >>> full_sequence.track(Source.binary(q=0.1), channel, [1, 1, -1]).round(2)
+        array([[0.1 , 0.9 ],
+               [0.02, 0.98],
+               [0.12, 0.88]])
     """
     require_pair(source, channel)
     chain, emission = chain_of(source), channel.emission
-    heard = sequences.receptions(outputs, source.stationary, channel.success_probability, emission)
-    return silence.through_silence(chain, heard, forward.filtered(chain, emission, heard))
+    packets = sequences.receptions(outputs, chain.stationary, channel.success_probability, emission)
+    return silence.through_silence(chain, packets, forward.filtered(chain, emission, packets))
 
 
 def entropy(
@@ -52,6 +62,14 @@ def entropy(
             for two states, and otherwise a standard error of 0.002 bit and 2 % of the value. A
             miss issues an :class:`~fresh.AccuracyWarning`.
         seed: Seeds the sampling.
+
+    Example:
+        >>> from fresh import Network, Source, full_sequence
+        >>> bits = full_sequence.entropy(Source.binary(), Network().channel())
+        >>> round(bits, 4), bits.method
+        (0.2496, 'deterministic')
+        >>> full_sequence.entropy(Source.birth_death(8), Network().channel(8)).method
+        'monte-carlo'
     """
     found = _mean(source, channel, measures.entropy, tolerance, seed)
     return single("the full-sequence entropy", found)
@@ -65,6 +83,11 @@ def map_error(
     For two states, ``value ± error`` are proven bounds, by default within 0.1 % of the value.
     More are sampled, by default to a standard error of 0.001 and 2 % of the value. The arguments
     are those of :func:`entropy`.
+
+    Example:
+        >>> from fresh import Network, Source, full_sequence
+        >>> round(full_sequence.map_error(Source.binary(), Network().channel()), 3)
+        0.059
     """
     found = _mean(source, channel, measures.map_error, tolerance, seed)
     return single("the full-sequence MAP error", found)
@@ -81,9 +104,9 @@ def cdf(
     levels = arrays.within("bits", bits, 0, math.inf)
     limits.require("the number of levels in bits", levels.size, limits.LEVELS)
     tolerance = scalars.number("tolerance", tolerance, 0, above=True)
-    heard = channel.success_probability, channel.emission
+    law = channel.success_probability, channel.emission
     probability, error, sampled = distributions.full_sequence(
-        chain_of(source), *heard, levels, tolerance, scalars.generator(seed)
+        chain_of(source), *law, levels, tolerance, scalars.generator(seed)
     )
     warn_if_missed("the full-sequence CDF", float(error.max(initial=0)), tolerance)
     return Distribution(levels, probability, error, method_of(sampled))

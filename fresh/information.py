@@ -14,7 +14,13 @@ __all__ = ["entropy", "error_bounds"]
 
 
 def entropy(beliefs: ArrayLike) -> Floats:
-    """The entropy in bits of each belief; states run along the last axis, as ``track`` gives."""
+    """The entropy in bits of each belief; states run along the last axis, as ``track`` gives.
+
+    Example:
+        >>> from fresh import information
+        >>> information.entropy([[0.5, 0.5], [0.1, 0.9], [0, 1]]).round(2)
+        array([1.  , 0.47, 0.  ])
+    """
     return measures.entropy(matrices.beliefs_by_state(beliefs))
 
 
@@ -23,6 +29,12 @@ def error_bounds(bits: float | Estimate, states: int = 2) -> tuple[float, float]
 
     The lower bound is Fano's: the P_e with H_b(P_e) + P_e log2(M - 1) = H. The upper bound is
     Kovalevsky's: straight lines through the points (log2 k, 1 - 1/k), so H / 2 for two states.
+
+    Example:
+        >>> from fresh import information
+        >>> least, greatest = information.error_bounds(0.5)
+        >>> round(least, 2), greatest
+        (0.11, 0.25)
     """
     states = scalars.whole("states", states, 2, limits.STATES)
     level = scalars.number("bits", bits, 0, math.log2(states) + 1e-12)

@@ -88,10 +88,13 @@ class Sampler:
                 by_run, variances = regressed(*side_by_side(windows))
             else:
                 by_run, variances = regressed(*runs.observe(wanted - done, statistic))
-            done, means, errors = wanted, by_run.mean(axis=1), np.sqrt(variances)
+            done, means = wanted, by_run.mean(axis=1)
+            samples = done * self.runs * observed_each
+            # The spread cannot show what was too rare to be drawn, such as a very short gap.
+            errors = np.maximum(np.sqrt(variances), np.abs(means) / samples)
             shortfall = float((errors / self._left_for_noise(goal(means))).max())
             if shortfall <= 1 or done >= most:
-                return means, np.hypot(errors, self.bias), done * self.runs * observed_each
+                return means, np.hypot(errors, self.bias), samples
             # Errors fall as 1 / √effort. Aim 5 % beyond that, but trust it only up to fourfold.
             wanted = min(math.ceil(done * min(1.05 * shortfall**2, 4)), most)
 

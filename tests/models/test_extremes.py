@@ -1,6 +1,7 @@
 """The corners of the valid range, each against a closed form or a peer."""
 
 import math
+import tracemalloc
 
 import numpy as np
 import pytest
@@ -39,16 +40,22 @@ def test_a_receiver_that_learns_nothing_keeps_the_prior(receiver, states, networ
     prior = oracles.stationary(source.matrix)
     for location_aware in (False, True):
         channel = network.channel(states, location_aware)
-        assert receiver.entropy(source, channel).value == pytest.approx(
-            oracles.bits(prior), abs=1e-9
-        )
-        assert receiver.map_error(source, channel).value == pytest.approx(1 - prior[0], abs=1e-7)
+        # The error matters too, because a value above the prior's is clamped to it.
+        bits, wrong = receiver.entropy(source, channel), receiver.map_error(source, channel)
+        assert max(abs(bits - oracles.bits(prior)), bits.error) < 1e-9
+        assert max(abs(wrong - (1 - prior[0])), wrong.error) < 1e-7
         levels = oracles.bits(prior) + np.array([-1e-6, 1e-6])
         assert_allclose(receiver.cdf(source, channel, levels).probability, [0, 1], atol=1e-9)
         outputs = simulation.run(source, network, 50, location_aware=location_aware).outputs
         assert_allclose(receiver.track(source, channel, outputs), np.tile(prior, (50, 1)))
-    assert 0.5 <= network.accuracy <= 1
-    assert network.average_age > 1
+
+
+@pytest.mark.parametrize("options", [{"density": 0}, {"zeta": 0}, {"zeta": 1}, {"erasure": 1}])
+def test_where_nothing_is_decoded_the_accuracy_goes_by_area(options):
+    network = Network(**options)
+    by_area = np.average((1 + 5.0 * np.arange(25)) ** -0.02, weights=2 * np.arange(25) + 1)
+    assert network.accuracy == pytest.approx(by_area)
+    assert network.average_age == math.inf
 
 
 @both
@@ -62,7 +69,8 @@ def test_optimising_a_silent_network(receiver):
 def test_one_node_that_always_gets_through(receiver):
     network = Network(3, zeta=1, erasure=0)
     assert (network.nodes, network.success_probability, network.average_age) == (1, 1, 1.5)
-    assert receiver.entropy(Source.binary(), network.channel()).value == pytest.approx(0, abs=1e-9)
+    bits = receiver.entropy(Source.binary(), network.channel())
+    assert max(bits.value, bits.error) < 1e-9
     run = simulation.run(Source.binary(0.3), network, 100)
     assert_allclose(
         receiver.track(Source.binary(0.3), network.channel(), run.outputs)[:, 1], run.states
@@ -139,6 +147,29 @@ def test_ten_thousand_rings_with_location():
     bits = oracles.bits(oracles.hmmlearn_filter(source, channel, outputs))
     mean, error = oracles.mean_and_error(bits.reshape(100, -1).T)
     assert abs(full_sequence.entropy(source, channel).value - mean) < 4 * error
+
+
+@pytest.mark.parametrize("measure", ["entropy", "map_error"])
+def test_many_symbols_need_only_a_few_copies_of_their_emission_matrix(measure):
+    source, channel = Source.birth_death(16, 0.05), Network(250, 0.25).channel(16, True)
+    tracemalloc.start()
+    getattr(forgetful, measure)(source, channel)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert peak < 6 * channel.emission.nbytes
+
+
+def test_many_symbols_and_states_are_summed_in_pieces(monkeypatch):
+    monkeypatch.setattr("fresh._numerics.distributions._TABLE_ENTRIES", 2**14)
+    source, channel = Source.birth_death(40, 0.05), Network(250, 25).channel(40, True)
+    beliefs, weights = oracles.forgetful_atoms(source, channel, 70)
+    bits = oracles.bits(beliefs)
+    assert_allclose(forgetful.table(source, channel, range(70)).T.ravel(), bits, atol=1e-12)
+    assert forgetful.entropy(source, channel).value == pytest.approx(weights @ bits, abs=1e-9)
+    wrong = weights @ (1 - beliefs.max(axis=1))
+    assert forgetful.map_error(source, channel).value == pytest.approx(wrong, abs=1e-7)
+    below = forgetful.cdf(source, channel, [1.2, 0.7]).probability
+    assert_allclose(below, [weights @ (bits <= 1.2), weights @ (bits <= 0.7)], atol=1e-10)
 
 
 def test_sixty_four_states():

@@ -1,5 +1,8 @@
 """Mean entropies, error probabilities and distributions against independent calculations."""
 
+import pkgutil
+from functools import partial
+
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
@@ -14,7 +17,7 @@ from fresh import (
     full_sequence,
     information,
 )
-from fresh._numerics import alphabet
+from fresh._numerics import alphabet, means
 from tests import oracles
 
 ROTATION = Source(np.roll(np.eye(3), 1, axis=1))
@@ -150,6 +153,34 @@ def test_a_missed_tolerance_warns_and_reports_the_larger_error(states, monkeypat
     usual = full_sequence.entropy(*pair)
     assert estimate.error > 1e-16
     assert abs(estimate.value - usual.value) < 4 * (estimate.error + usual.error)
+
+
+@pytest.mark.parametrize("fault", [-1000, 1000])
+@pytest.mark.parametrize(
+    ("solver", "states", "call"),
+    [
+        ("age_sum.means", 2, forgetful.entropy),
+        ("poisson.means", 2, full_sequence.entropy),
+        ("bounds.mean", 2, full_sequence.map_error),
+        ("sampler.Sampler.average", 3, full_sequence.entropy),
+        ("sampler.Sampler.average", 3, partial(full_sequence.cdf, bits=[0.3], tolerance=0.02)),
+    ],
+)
+def test_a_clamp_does_not_hide_a_faulty_solver(solver, states, call, fault, monkeypatch):
+    sound = pkgutil.resolve_name(f"fresh._numerics.{solver}")
+
+    def faulty(*arguments):
+        value, *others = sound(*arguments)
+        return np.array([value + fault, *others]) if states == 2 else (value + fault, *others)
+
+    monkeypatch.setattr(f"fresh._numerics.{solver}", faulty)
+    with pytest.warns(AccuracyWarning):
+        assert call(*paired(Source.birth_death(states), Network())).error > 990
+
+
+def test_a_clamp_trims_noise():
+    value, error = means.clamped(np.array([-0.002, 0.5, 1.003]), np.full(3, 0.001), 0, 1)
+    assert (value.tolist(), error.tolist()) == ([0, 0.5, 1], [0.001] * 3)
 
 
 @pytest.mark.parametrize("states", [2, 3, 8])

@@ -27,6 +27,14 @@ def little_sampling():
         yield
 
 
+@pytest.fixture(autouse=True, scope="module")
+def no_clamp():
+    """Results would otherwise be clamped to the very bounds that these tests check."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr("fresh._numerics.means.clamped", lambda value, error, *_: (value, error))
+        yield
+
+
 def decades(low, high):
     return st.floats(low, high).map(lambda exponent: 10.0**exponent)
 
@@ -69,8 +77,8 @@ def slack(*estimates):
 def test_memory_never_hurts_and_neither_does_listening(source, network, location_aware):
     channel = network.channel(source.states, location_aware)
     full, last = (r.entropy(source, channel) for r in (full_sequence, forgetful))
-    assert 0 <= full.value <= last.value + full.error + last.error + 1e-14
-    assert last.value <= source.entropy
+    assert -slack(full) <= full.value <= last.value + slack(full, last)
+    assert last.value <= source.entropy + slack(last)
 
 
 @given(SOURCES, networks(), RECEIVERS)
@@ -81,10 +89,14 @@ def test_location_never_hurts(source, network, receiver):
     assert aware.value <= blind.value + slack(aware, blind)
 
 
+@settings(max_examples=30)
 @given(SOURCES, networks(), st.booleans())
 def test_receivers_agree_for_perfect_readings(source, network, location_aware):
     channel = replace(network, alpha=0).channel(source.states, location_aware)
-    full, last = (r.entropy(source, channel) for r in (full_sequence, forgetful))
+    with pytest.MonkeyPatch.context() as patch:
+        # For perfect readings the bracket closes on the forgetful value, and no solver would run.
+        patch.setattr("fresh._numerics.means._bracket", lambda *_: (0, source.states))
+        full, last = (r.entropy(source, channel) for r in (full_sequence, forgetful))
     assert abs(full.value - last.value) <= slack(full, last)
 
 

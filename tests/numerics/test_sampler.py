@@ -8,6 +8,7 @@ from numpy.testing import assert_allclose
 
 from fresh import AccuracyWarning, Channel, Network, Source, forgetful, full_sequence
 from fresh._numerics.regression import regressed
+from tests import oracles
 
 
 def independent(rates, network):
@@ -84,6 +85,14 @@ def test_a_filter_that_cannot_settle_warns_and_its_error_covers_the_truth(monkey
     with pytest.warns(AccuracyWarning, match="missed its tolerance"):
         estimate = full_sequence.entropy(source, channel)
     assert abs(estimate.value - exact) < estimate.error
+
+
+def test_the_error_covers_gaps_too_short_to_have_been_drawn():
+    """A memoryless source: only the one slot in a million that brings a packet tells anything."""
+    source, channel = Source(np.full((3, 3), 1 / 3)), Channel(1e-6, 0.1 + 0.7 * np.eye(3))
+    exact = (1 - 1e-6) * np.log2(3) + 1e-6 * oracles.bits([0.8, 0.1, 0.1])
+    estimate = full_sequence.entropy(source, channel)
+    assert abs(estimate - exact) <= 1.01 * estimate.error < 1e-6
 
 
 def test_control_variates_give_the_intercept_of_least_squares():
