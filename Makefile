@@ -22,7 +22,7 @@ test: lint
 
 # The model tests, with the oldest NumPy and SciPy that pyproject.toml allows.
 lowest: | environment
-	$(PIP) install --quiet uv
+	$(INSTALL) uv
 	mkdir -p _build
 	$(BIN)/uv pip compile --quiet --resolution lowest-direct pyproject.toml > _build/lowest.txt
 	$(BIN)/uv run --no-project --isolated --python $(BIN)/python --with-requirements _build/lowest.txt \

@@ -35,7 +35,7 @@ sphinx:
     autodoc_typehints: none
     napoleon_use_ivar: true
     html_static_path: [_assets]  # not _static, whose every script would load on every page
-    html_css_files: [book.css]
+    html_css_files: [book.css, toolbar.css]
     html_show_copyright: false
     html_show_search_summary: false  # summaries are fetched, which file:// forbids
     html_context: {default_mode: auto}
@@ -46,3 +46,4 @@ sphinx:
       footer_content_items: [extra-footer.html]
       extra_footer: >-
         An independent companion. The paper's authors neither wrote nor endorse it.
+        <a href="references.html#how-to-cite">How to cite</a>.

@@ -17,6 +17,7 @@ STORED_FIGURES = ROOT / "tests" / "data" / "figures"
 BIN = Path(sys.executable).parent
 CHROMIUM = shutil.which(os.environ.get("FRESH_CHROMIUM", "chromium"))
 CHROMIUM_FLAGS = ["--disable-gpu", "--disable-quic"]
+CHROMIUM_FLAGS += ["--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"]  # loopback only
 
 CHAPTERS = ["system_model", "forgetful", "full_sequence"]
 CHAPTERS += ["location_awareness", "zeta_optimization", "m_state", "capture", "deployment"]
@@ -38,6 +39,8 @@ def copy_of_the_sources(target):
         shutil.copytree(ROOT / name, target / name, ignore=shutil.ignore_patterns("__pycache__"))
     for name in (
         "pyproject.toml",
+        "hatch_build.py",
+        "CITATION.cff",
         "README.md",
         "_config.yml",
         "_toc.yml",

@@ -7,6 +7,7 @@ from pathlib import Path
 import nbformat
 from PIL import Image
 
+from fresh.companion._builder import install
 from fresh.companion._notebook.display import png, rendered
 
 from . import builds
@@ -15,6 +16,7 @@ from .notebooks import load_explorer, load_replay
 
 def store_outputs(executed):
     notebook = nbformat.read(executed, 4)
+    install.remove_instructions(notebook)
     for cell in notebook.cells:
         if not cell.metadata.get("tags"):
             cell.metadata.pop("tags", None)

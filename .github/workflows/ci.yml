@@ -14,8 +14,16 @@ jobs:
         with:
           python-version: "3.11"
           cache: pip
+      - name: Fetch the Pyodide release that the site loads
+        run: |
+          version=$(sed -n 's/^PYODIDE_VERSION = "\(.*\)"/\1/p' fresh/companion/_builder/lite.py)
+          release=https://github.com/pyodide/pyodide/releases/download/$version
+          curl --fail --location --retry 3 --output "$RUNNER_TEMP/pyodide.tar.bz2" \
+            "$release/pyodide-$version.tar.bz2"
+          tar --extract --file "$RUNNER_TEMP/pyodide.tar.bz2" --directory "$RUNNER_TEMP"
+          echo "FRESH_PYODIDE=$RUNNER_TEMP/pyodide" >> "$GITHUB_ENV"
       - run: .ci/run
-      - run: make book
+      - run: .venv/bin/fresh build --lite --repository "$GITHUB_SERVER_URL/$GITHUB_REPOSITORY"
       - uses: actions/upload-artifact@v7
         with:
           name: site

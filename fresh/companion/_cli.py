@@ -12,7 +12,8 @@ from ._scenario.parameters import PARAMETERS, as_text, collect
 from ._scenario.scenario import Scenario
 
 _BOOK_MODULES = ["papermill", "jupyter_book", "ipykernel", "matplotlib", "yaml", "tqdm"]
-_BOOK_MODULES += ["psutil", "sphinx-mathjax-offline"]
+_BOOK_MODULES += ["psutil", "sphinx-mathjax-offline", "pandas"]
+_LITE_MODULES = ["jupyterlite_core", "jupyterlite_pyodide_kernel", "jupyter_server"]
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -31,7 +32,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
     try:
         if options.command == "lab":
             return _lab(extra)
-        if options.command == "build":
+        if options.command == "build" and options.lite:
+            _require_extra("lite", [*_BOOK_MODULES, *_LITE_MODULES])
+        elif options.command == "build":
             _require_extra("book", _BOOK_MODULES)
         scenario = _scenario(options.file, options.parameter)
         if caveat := scenario.caveat():
@@ -39,7 +42,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         if options.command == "parameters":
             print(_listing(scenario))
             return 0
-        return _build(scenario, options.chapters + extra, options.out)
+        return _build(scenario, options.chapters + extra, options)
     except (ValueError, TypeError, OSError) as error:
         print(f"fresh: {error}", file=sys.stderr)
         return 2
@@ -77,6 +80,12 @@ def _parser() -> argparse.ArgumentParser:
         )
     build.add_argument(
         "--out", type=Path, default=Path("_build"), metavar="DIR", help="where to write (_build)"
+    )
+    build.add_argument(
+        "--lite", action="store_true", help="add JupyterLite, so that the pages run in a browser"
+    )
+    build.add_argument(
+        "--repository", metavar="URL", help="the address that the pages link to and install from"
     )
     commands.add_parser(
         "lab",
@@ -137,15 +146,19 @@ def _lab(words: list[str]) -> int:
     return 0
 
 
-def _build(scenario: Scenario, chapters: list[str], out: Path) -> int:
+def _build(scenario: Scenario, chapters: list[str], options: argparse.Namespace) -> int:
     from ._builder.build import build
+    from ._builder.install import repository_address
     from ._builder.jobs import BuildError
+    from ._builder.toolbar import Offer
 
+    out = options.out
+    repository = None if options.repository is None else repository_address(options.repository)
     for name in ("SIGTERM", "SIGHUP"):
         if hasattr(signal, name) and signal.getsignal(getattr(signal, name)) == signal.SIG_DFL:
             signal.signal(getattr(signal, name), signal.default_int_handler)
     try:
-        build(scenario, chapters, out)
+        build(scenario, chapters, out, Offer(options.lite, repository))
     except BuildError as error:
         print(f"fresh: {error}\nNothing in {out} was changed.", file=sys.stderr)
         return 1

@@ -56,8 +56,9 @@ def deliver(result: Path, out: Path) -> None:
         for name in old.keys() - new.keys():
             if _is_ours(out / name, old[name]):
                 (out / name).unlink()
-                with suppress(OSError):
-                    (out / name).parent.rmdir()
+                with suppress(OSError):  # at the first folder that is not empty
+                    for folder in Path(name).parents[:-1]:
+                        (out / folder).rmdir()
         _write(out, new)
 
 

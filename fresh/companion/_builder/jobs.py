@@ -1,7 +1,8 @@
-"""The slow steps of a build, each run in worker processes: the notebooks, then Jupyter Book."""
+"""The slow steps of a build, each run in worker processes."""
 
 import json
 import sys
+from collections.abc import Callable
 from concurrent.futures import FIRST_COMPLETED, Future, wait
 from pathlib import Path
 from typing import Any
@@ -54,18 +55,17 @@ def execute(notebooks: list[Path], values: dict[str, Any], work: Path) -> None:
             raise KeyboardInterrupt(" and ".join(places)) from None
 
 
-def render(site: Path) -> Path:
-    """Turn the site's sources into pages, and return their directory."""
-    print("Rendering the site", file=sys.stderr)
-    with processes.pool(site.parent, 1) as pool:
+def run(doing: str, work: Path, function: Callable[..., str], *arguments: Path) -> None:
+    """Run a step that returns its complaints, or nothing if all went well."""
+    print(doing.capitalize(), file=sys.stderr)
+    with processes.pool(work, 1) as pool:
         try:
             with processes.uninterrupted():
-                job = pool.submit(worker.render, site)
+                job = pool.submit(function, *arguments)
             if problem := _problem(job):
-                raise BuildError(f"the site failed to render:\n{problem}")
+                raise BuildError(f"failed while {doing}:\n{problem}")
         except KeyboardInterrupt:
-            raise KeyboardInterrupt("while rendering the site") from None
-    return site / "_build" / "html"
+            raise KeyboardInterrupt(f"while {doing}") from None
 
 
 def _problem(job: Future[str]) -> str:

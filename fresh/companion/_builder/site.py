@@ -14,23 +14,30 @@ from nbformat.v4 import new_markdown_cell
 from .._protocol import MARK
 from .._scenario.parameters import PARAMETERS, as_text
 from .._scenario.scenario import Scenario
-from . import sources
+from . import citation, install, sources
+from .toolbar import Offer, toolbar
 
 
-def prepare(root: Path, work: Path, scenario: Scenario, record: dict[str, Any]) -> Path:
+def prepare(
+    root: Path, work: Path, scenario: Scenario, record: dict[str, Any], offer: Offer
+) -> Path:
     """Write work/site from the book's sources and the notebooks executed in `work`."""
     site = work / "site"
-    (site / "_assets").mkdir(parents=True)
-    for path in [*sources.pages(root).values(), *sources.assets(root)]:
-        shutil.copyfile(path, site / path.relative_to(root / "book"))
+    for path in [*sources.pages(root).values(), *sources.assets(root), *sources.data(root)]:
+        copy = site / path.relative_to(root / "book")
+        copy.parent.mkdir(parents=True, exist_ok=True)
+        shutil.copyfile(path, copy)
     shutil.copytree(work / "notebooks", site / "notebooks")
     shutil.copytree(work / "figures", site / "figures")
-    _configure(root, site, scenario)
+    _configure(root, site, scenario, offer.repository)
 
     executed = {
         name: nbformat.read(work / "notebooks" / f"{name}.ipynb", 4) for name in record["chapters"]
     }
-    fills = _fills(executed, scenario, record)
+    fills = _fills(executed, scenario, record) | {
+        "install": install.instructions(offer.repository),
+        "how to cite": citation.how_to_cite(root, offer.repository),
+    }
 
     def completed(text: str, page: str) -> str:
         for name, fill in fills.items():
@@ -48,8 +55,12 @@ def prepare(root: Path, work: Path, scenario: Scenario, record: dict[str, Any]) 
         path.write_text(completed(path.read_text(encoding="utf-8"), path.stem), encoding="utf-8")
     for path in site.glob("*.ipynb"):
         notebook = executed.get(path.stem) or nbformat.read(path, 4)
-        ran = path.stem in executed
-        notebook.cells = _page(notebook.cells, work, path.name) if ran else _stub(notebook.cells[0])
+        if path.stem in executed:
+            install.remove_instructions(notebook)
+            links = toolbar(path.name, _data_read(notebook, root), offer)
+            notebook.cells = _page(notebook.cells, work, links, is_landing=path.stem == "index")
+        else:
+            notebook.cells = _stub(notebook.cells[0])
         for cell in notebook.cells:
             if cell.cell_type == "markdown":
                 cell.source = completed(cell.source, path.stem)
@@ -62,12 +73,15 @@ def literal(text: str) -> str:
     return re.sub(r"[^\w .]|_", lambda character: f"&#{ord(character[0])};", text)
 
 
-def _configure(root: Path, site: Path, scenario: Scenario) -> None:
+def _configure(root: Path, site: Path, scenario: Scenario, repository: str | None) -> None:
     toc = (root / "_toc.yml").read_text(encoding="utf-8")
     (site / "_toc.yml").write_text(toc.replace(": book/", ": "), encoding="utf-8")
     config = yaml.safe_load((root / "_config.yml").read_text(encoding="utf-8"))
+    theme = config["sphinx"]["config"]["html_theme_options"]
+    if repository:
+        theme["extra_footer"] += f' <a href="{html.escape(repository)}">Source code</a>.'
     if departures := scenario.departures():
-        config["sphinx"]["config"]["html_theme_options"]["announcement"] = (
+        theme["announcement"] = (
             f"<strong>This is not the paper's scenario:</strong> {html.escape(departures)}. "
             f"Only the claims, theorem and readings pages keep the paper's values. "
             f"{scenario.caveat()}"
@@ -112,7 +126,14 @@ def _stub(first: Any) -> list[Any]:
     return [new_markdown_cell(f"{title}\n\n{note}")]
 
 
-def _page(cells: list[Any], work: Path, file: str) -> list[Any]:
+def _data_read(notebook: Any, root: Path) -> list[str]:
+    """The book's data files in any folder that the notebook's code names."""
+    code = "".join(cell.source for cell in notebook.cells if cell.cell_type == "code")
+    files = (path.relative_to(root / "book") for path in sources.data(root))
+    return [file.as_posix() for file in files if f'BOOK / "{file.parent}' in code]
+
+
+def _page(cells: list[Any], work: Path, links: str, is_landing: bool) -> list[Any]:
     """Marked outputs become Markdown cells, and the chapter's answer moves up to its question."""
     page: list[Any] = []
     answer: list[Any] = []
@@ -133,9 +154,10 @@ def _page(cells: list[Any], work: Path, file: str) -> list[Any]:
             )
         else:
             page += made if "remove-input" in tags and not cell.outputs else [cell, *made]
-    link = f"{{download}}`Download this page as a notebook <notebooks/{file}>`"
-    download = new_markdown_cell(f":::{{div}} notebook-download\n{link}\n:::")
-    return [page[0], *answer, download, *page[1:]] if answer else [*page, download]
+    bar = new_markdown_cell(links)
+    if is_landing:
+        return [page[0], *answer, *page[1:], bar]
+    return [page[0], *answer, bar, *page[1:]]
 
 
 def _markdown(output: Any, work: Path) -> str:

@@ -24,3 +24,9 @@ def assets(root: Path) -> list[Path]:
     """The site's own styles and scripts."""
     found = sorted((root / "book" / "_assets").glob("[!.]*"))
     return [path for path in found if path.suffix in (".css", ".js")]
+
+
+def data(root: Path) -> list[Path]:
+    """The tables that chapters read, with the README that credits them."""
+    folder = root / "book" / "pm10"
+    return [*sorted(folder.glob("[!.]*.csv")), *folder.glob("README.txt")]

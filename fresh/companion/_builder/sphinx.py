@@ -5,6 +5,7 @@ It keeps the site self-contained, loads scripts only where they are needed, and 
 """
 
 import atexit
+import json
 import shutil
 import sys
 import tempfile
@@ -28,12 +29,13 @@ def _execute_if_raw(app: Sphinx, config: Config) -> None:
         return
     from .._scenario.scenario import Scenario
     from . import build, jobs
+    from .toolbar import Offer
 
     work = Path(tempfile.mkdtemp(prefix="fresh-"))
     atexit.register(shutil.rmtree, work, ignore_errors=True)
     target = out.parent if out.name == "html" else None
     try:
-        prepared = build.execute(root, Scenario(), [], work, target)
+        prepared = build.execute(root, Scenario(), [], work, target, Offer())
     except (ValueError, jobs.BuildError) as error:
         sys.exit(f"fresh: {str(error).replace('--out', '--path-output')}")
     # Sphinx has no public way to change its directories, so pyproject.toml bounds its version.
@@ -59,6 +61,15 @@ def _choose_scripts(
     needed = [script for kind in kinds for script in _SCRIPTS[kind]]
     for order, script in enumerate(["controls.js", *needed] if needed else []):
         app.add_js_file(script, priority=900 + order, loading_method="defer")
+    if '<div class="toolbar' in context.get("body", ""):
+        app.add_js_file("toolbar.js", loading_method="defer")
+
+
+def _write_notebook_scripts(app: Sphinx, error: Exception | None) -> None:
+    """Each notebook as a script, through which toolbar.js saves it from the disk."""
+    for path in app.outdir.glob("_downloads/*/*.ipynb"):
+        arguments = json.dumps([path.name, path.read_bytes().decode()])
+        path.with_suffix(".ipynb.js").write_text(f"saveNotebook(...{arguments});")
 
 
 def _drop_icon_script(app: Sphinx, error: Exception | None) -> None:
@@ -71,5 +82,6 @@ def _drop_icon_script(app: Sphinx, error: Exception | None) -> None:
 def setup(app: Sphinx) -> dict[str, bool]:
     app.connect("config-inited", _execute_if_raw, priority=100)
     app.connect("html-page-context", _choose_scripts, priority=900)
+    app.connect("build-finished", _write_notebook_scripts)
     app.connect("build-finished", _drop_icon_script)
     return {"parallel_read_safe": True}

@@ -10,13 +10,17 @@ def is_explorer(output):
     return output.get("metadata", {}).get("fresh", {}).get("script") == "explorer"
 
 
+def cell(page, index):
+    return page.locator(f".jp-Cell[data-windowed-list-index='{index}']")
+
+
 def explorer(page, notebook):
     """The cell that shows the explorer, which is one of several with widgets."""
-    shows_it = [any(map(is_explorer, cell.get("outputs", []))) for cell in notebook.cells]
-    return page.locator(f".jp-Cell[data-windowed-list-index='{shows_it.index(True)}']")
+    shows_it = [any(map(is_explorer, each.get("outputs", []))) for each in notebook.cells]
+    return cell(page, shows_it.index(True))
 
 
-def slide_to_the_end(cell):
-    track = cell.locator(".noUi-base").first
+def slide_to_the_end(widget):
+    track = widget.locator(".noUi-base").first
     track.scroll_into_view_if_needed()
     track.click(position={"x": track.bounding_box()["width"] - 1, "y": 2}, force=True)

@@ -12,8 +12,8 @@ from tests import builds
 def deliver(tmp_path_factory, tmp_path):
     def with_files(**files):
         result = tmp_path_factory.mktemp("result")
-        (result / "html").mkdir()
         for name, text in files.items():
+            (result / "html" / name).parent.mkdir(parents=True, exist_ok=True)
             (result / "html" / name).write_text(text)
         delivery.deliver(result, tmp_path / "out")
         return tmp_path / "out" / "html"
@@ -27,6 +27,11 @@ def test_only_files_of_an_earlier_build_are_replaced_or_removed(deliver):
     (html / "edited").write_text("my edit")
     deliver(kept="2")
     assert builds.contents(html) == {"kept": b"2", "mine": b"mine", "edited": b"my edit"}
+
+
+def test_folders_go_with_their_last_file(deliver):
+    deliver(**{"lite/a/b/stale": "1"})
+    assert [path.name for path in deliver(kept="2").iterdir()] == ["kept"]
 
 
 @pytest.mark.parametrize(("name", "why"), [("page", "was changed"), ("new", "is not from fresh")])

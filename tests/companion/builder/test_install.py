@@ -37,7 +37,7 @@ def repository(tmp_path_factory):
 def environment(tmp_path_factory):
     """One environment, shared by the tests."""
     place = tmp_path_factory.mktemp("install") / "an {env}"
-    builds.run(sys.executable, "-m", "venv", place)
+    builds.run(sys.executable, "-m", "venv", "--without-pip", place)
     yield place / "bin"
     shutil.rmtree(place)
 
@@ -45,14 +45,18 @@ def environment(tmp_path_factory):
 @pytest.fixture(scope="module")
 def wheel(repository, tmp_path_factory):
     dist = tmp_path_factory.mktemp("dist")
-    builds.run(sys.executable, "-m", "build", "--outdir", dist, repository)
+    builds.run(sys.executable, "-m", "build", "--no-isolation", "--outdir", dist, repository)
     (path,) = dist.glob("*.whl")
     return path
 
 
+def uv_pip(environment, *words):
+    """uv, because pip takes a minute over the book extra. The git URL's test uses pip."""
+    return builds.run(builds.BIN / "uv", "pip", *words, "--python", environment / "python").stdout
+
+
 def install(environment, requirement):
-    pins = builds.ROOT / "requirements.txt"
-    builds.run(environment / "pip", "install", "--no-compile", "--constraint", pins, requirement)
+    uv_pip(environment, "install", "--constraint", builds.ROOT / "requirements.txt", requirement)
 
 
 def build_despite_user_kernels(environment, directory):
@@ -84,14 +88,15 @@ def test_the_wheel_holds_the_table_of_contents_and_no_strays(wheel):
         *(path.relative_to(builds.ROOT).as_posix() for path in needed),
         "_config.yml",
         "_toc.yml",
+        "CITATION.cff",
     }
     assert not [name for name in names if "Untitled" in name]
 
 
 def test_wheel_without_and_with_the_book_extra(wheel, environment, tmp_path):
     install(environment, wheel)
-    listing = json.loads(builds.run(environment / "pip", "list", "--format=json").stdout)
-    names = {package["name"] for package in listing} - {"pip", "setuptools"}
+    listing = json.loads(uv_pip(environment, "list", "--format=json"))
+    names = {package["name"] for package in listing}
     assert names == {"fresh-companion", "numpy", "scipy"}
     code = "import fresh; print(fresh.Network().nodes)"
     assert builds.run(environment / "python", "-c", code, cwd=tmp_path).stdout == "2454\n"
@@ -103,27 +108,31 @@ def test_wheel_without_and_with_the_book_extra(wheel, environment, tmp_path):
     files = build_despite_user_kernels(environment, tmp_path)
     assert b'id="equivalent_sensor"' in files["html/system_model.html"]
     assert {"figures/fig01.pdf", "html/_static/explorer.js"} <= files.keys()
+    assert not [name for name in files if name.startswith("html/lite")]
+    assert b"Edit and run" not in files["html/system_model.html"]
+    assert b'href="own_scenario.html#in-a-browser"' in files["html/system_model.html"]
     assert b"thebe" not in files["html/system_model.html"].lower()
     assert b"_static/scripts/fontawesome.js" in files["html/system_model.html"]
     assert files["html/_static/scripts/fontawesome.js"] == b""
-    refused = subprocess.run([environment / "fresh", "lab"], cwd=tmp_path, capture_output=True)
-    assert (refused.returncode, b"fresh-companion[lab]" in refused.stderr) == (2, True)
+    for extra, words in {"lab": ["lab"], "lite": ["build", "--lite"]}.items():
+        refused = subprocess.run([environment / "fresh", *words], cwd=tmp_path, capture_output=True)
+        assert refused.returncode == 2
+        assert f"fresh-companion[{extra}]" in refused.stderr.decode()
 
     # What `make book` installs is pinned throughout, and holds no development tool.
-    frozen = builds.run(environment / "pip", "freeze", "--exclude", "fresh-companion").stdout
+    frozen = uv_pip(environment, "freeze", "--exclude", "fresh-companion")
     pins = [
         line.partition(" ;")[0]
         for line in (builds.ROOT / "requirements.txt").read_text().splitlines()
     ]
     assert set(frozen.lower().replace("_", "-").split()) <= set(pins)
-    assert not re.search("hmmlearn|pytest|jupyterlab=", frozen)
+    assert not re.search("hmmlearn|pytest|jupyterlab=|jupyterlite", frozen)
 
 
-def test_a_git_url_installs_the_same_files(repository, wheel, environment, tmp_path):
+def test_a_git_url_installs_the_same_files(repository, wheel, tmp_path):
     url = f"fresh-companion @ git+file://localhost{repository}"
-    builds.run(
-        environment / "pip", "install", "--no-compile", "--no-deps", "--target", tmp_path, url
-    )
+    options = ["--no-compile", "--no-deps", "--no-build-isolation", "--target", tmp_path]
+    builds.run(sys.executable, "-m", "pip", "install", *options, url)
     archive = zipfile.ZipFile(wheel)
     names = [name for name in archive.namelist() if name.startswith("fresh/")]
     assert builds.contents(tmp_path / "fresh") == {name[6:]: archive.read(name) for name in names}

@@ -1,0 +1,60 @@
+"""Wheels for the browser, packed from what is installed, so that a build needs no network."""
+
+import base64
+import hashlib
+import zipfile
+from collections.abc import Iterable
+from importlib import metadata
+from pathlib import Path
+
+from ... import __version__
+from . import sources
+
+_PACKAGE = Path(__file__).parents[2]
+
+
+def write_all(root: Path, directory: Path) -> None:
+    """This package with the book's data, and the pure-Python widgets that Pyodide lacks."""
+    directory.mkdir(parents=True)
+    data = {
+        f"fresh/companion/_sources/{path.relative_to(root).as_posix()}": path
+        for path in sources.data(root)
+    }
+    needs = ["numpy", "scipy", "matplotlib", "pillow", "ipywidgets"]
+    _write(directory, "fresh_companion", __version__, _code(_PACKAGE) | data, needs)
+    for name, needs in {"ipywidgets": ["comm"], "comm": []}.items():
+        installed = metadata.distribution(name)
+        code = _code(Path(str(installed.locate_file(name))))
+        licences = {
+            f"{name}/{file.name}": Path(file.locate())
+            for file in installed.files or []
+            if file.name.startswith("LICENSE")
+        }
+        _write(directory, name, installed.version, code | licences, needs)
+
+
+def _code(package: Path) -> dict[str, Path]:
+    modules = {path.relative_to(package.parent).as_posix(): path for path in package.rglob("*.py")}
+    return {name: path for name, path in sorted(modules.items()) if "/." not in name}
+
+
+def _write(
+    directory: Path, name: str, version: str, files: dict[str, Path], needs: Iterable[str]
+) -> None:
+    """See https://packaging.python.org/specifications/binary-distribution-format/."""
+    info = f"{name}-{version}.dist-info"
+    headers = ["Metadata-Version: 2.1", f"Name: {name}", f"Version: {version}"]
+    headers += [f"Requires-Dist: {other}" for other in needs]
+    contents = {member: path.read_bytes() for member, path in files.items()}
+    contents[f"{info}/METADATA"] = "\n".join([*headers, ""]).encode()
+    contents[f"{info}/WHEEL"] = b"Wheel-Version: 1.0\nRoot-Is-Purelib: true\nTag: py3-none-any\n"
+    record = [f"{member},sha256={_digest(data)},{len(data)}" for member, data in contents.items()]
+    contents[f"{info}/RECORD"] = "\n".join([*record, f"{info}/RECORD,,"]).encode()
+    path = directory / f"{name}-{version}-py3-none-any.whl"
+    with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED) as wheel:
+        for member, data in contents.items():
+            wheel.writestr(member, data)
+
+
+def _digest(data: bytes) -> str:
+    return base64.urlsafe_b64encode(hashlib.sha256(data).digest()).decode().rstrip("=")

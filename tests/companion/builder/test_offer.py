@@ -1,0 +1,94 @@
+"""What a site tells its readers about installing and citing, and the wheels that it gives them."""
+
+import re
+import sys
+from pathlib import Path
+
+import nbformat
+import pytest
+from markdown_it import MarkdownIt
+from nbformat.v4 import new_markdown_cell, new_notebook
+
+from fresh.companion._builder import citation, install, site, wheels
+from tests import builds, notebooks
+
+ADDRESS = "https://example.org/me/fresh"
+
+
+@pytest.mark.parametrize("text", [ADDRESS, f" {ADDRESS}/\n", f"git+{ADDRESS}"])
+def test_an_address_as_people_paste_it(text):
+    assert install.repository_address(text) == ADDRESS
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "",
+        "me/fresh",
+        "git@example.org:me/fresh.git",
+        "https://me:secret@example.org/me/fresh",
+        *(f"{ADDRESS}{end}" for end in ('"', " two", "$HOME", "<b>", ")", "`", "?tab=readme")),
+    ],
+)
+def test_an_address_that_would_not_stay_an_address_is_refused(text):
+    with pytest.raises(ValueError, match="plain web address") as refusal:
+        install.repository_address(text)
+    assert "secret" not in str(refusal.value)
+
+
+def test_a_text_parameter_stays_text_on_a_page():
+    shown = MarkdownIt("js-default").render(
+        f"|a|\n|-|\n|{site.literal('*Köln* | <b> _x_ [y](z)')}|"
+    )
+    assert "<td>*Köln* | &lt;b&gt; _x_ [y](z)</td>" in shown
+
+
+def test_a_delivered_notebook_says_how_to_install(tmp_path):
+    original = new_notebook(cells=[*map(new_markdown_cell, ["# Title", "More"])])
+    nbformat.write(original, tmp_path / "page.ipynb")
+    install.add_instructions(tmp_path / "page.ipynb", None)
+    delivered = notebooks.read("page", tmp_path)
+    assert 'pip install ".[lab]"' in delivered.cells[1].source
+    assert "Do not run `pip install fresh`" in delivered.cells[1].source
+    install.remove_instructions(delivered)
+    assert delivered == original
+
+
+def test_the_stored_notebooks_hold_nothing_that_a_build_adds():
+    stored = [path.read_text() for path in builds.BOOK.glob("*.ipynb")]
+    assert stored
+    assert not [text for text in stored if '"id": "install"' in text or "build's values" in text]
+
+
+def test_the_citation_is_bibtex():
+    text = citation.how_to_cite(builds.ROOT, None)
+    assert "@misc{munari2026,\n  title = {{A Spatio-Temporal Model for Information" in text
+    assert "author = {Munari, Andrea and Buratto, Alessandro and " in text
+    assert "eprint = {2608.02286},\n  archiveprefix = {arXiv}," in text
+    assert "author = {{The fresh contributors}}," in text
+    assert text.count("url = ") == 1
+
+
+def test_the_browsers_package_installs_and_finds_the_books_data(tmp_path):
+    data = tmp_path / "sources" / "book" / "pm10"
+    data.mkdir(parents=True)
+    for name in ("stations.csv", "README.txt", "Untitled.ipynb"):
+        (data / name).touch()
+    wheels.write_all(tmp_path / "sources", tmp_path / "wheels")
+    pip = [sys.executable, "-m", "pip", "install", "--no-deps", "--no-index", "--no-compile"]
+    builds.run(*pip, "--target", tmp_path / "installed", *(tmp_path / "wheels").iterdir())
+    code = "from fresh.companion._protocol import BOOK; print(*sorted(BOOK.glob('pm10/*')))"
+    found = builds.run(sys.executable, "-c", code, cwd=tmp_path / "installed").stdout
+    book = tmp_path / "installed" / "fresh" / "companion" / "_sources" / "book"
+    assert found == f"{book}/pm10/README.txt {book}/pm10/stations.csv\n"
+
+
+def test_only_the_chapter_that_reads_data_offers_them_with_their_credit(built):
+    def offered(name):
+        page = (built / "html" / f"{name}.html").read_text()
+        bar = page.partition('<div class="toolbar')[2].partition("</div>")[0]
+        links = map(Path, re.findall(r'href="(_downloads/[^"]*(?<!\.ipynb))"', bar))
+        return {link.name: (built / "html" / link).read_bytes() for link in links}
+
+    assert offered("real_air") == builds.contents(builds.BOOK / "pm10")
+    assert offered("forgetful") == {}
