@@ -8,6 +8,7 @@ from .._numerics import Floats, read_only
 from . import arrays, labels, limits, scalars
 
 _ROW_SUM_TOLERANCE = 1e-9
+_TWO_DECIMALS = 0.021  # how far a sum of a few entries may be off, if each was rounded
 
 
 def stochastic(name: str, value: Any) -> Floats:
@@ -19,6 +20,7 @@ def stochastic(name: str, value: Any) -> Floats:
     scalars.whole(f"the number of states (rows of {name})", shape[0], 2, limits.STATES)
     limits.require(f"the number of entries in {name}", given.values.size, limits.EMISSION_ENTRIES)
     matrix = np.array(arrays.complete(name, given), dtype=np.float64, order="C")
+    # Each entry of a coarse type, such as float32, brings its own rounding into the sum.
     tolerance = max(_ROW_SUM_TOLERANCE, given.epsilon * min(shape[1], 8))
     with np.errstate(invalid="ignore", over="ignore"):
         sums = matrix.sum(axis=1)
@@ -55,21 +57,23 @@ def _columns_like_rows(name: str, value: Any) -> Any:
 
 
 def _likely_cause(matrix: Floats, sums: Floats) -> str:
+    """What the matrix may be instead, with the remedy, as the end of an error message."""
     square = matrix.shape[0] == matrix.shape[1]
     if matrix.min() < 0:
         rates = square and (matrix[~np.eye(len(matrix), dtype=bool)] >= 0).all()
         if rates and np.abs(sums).max() <= 0.01 * np.abs(matrix).max():
             return "; it looks like a rate matrix: pass scipy.linalg.expm(rates * slot_length)"
         return ""
-    if np.abs(matrix.sum(axis=0) - 1).max() < min(0.011, np.abs(sums - 1).max() / 2):
+    row_miss, column_miss = np.abs(sums - 1).max(), np.abs(matrix.sum(axis=0) - 1).max()
+    if column_miss < min(_TWO_DECIMALS, row_miss) / 2:
         return "; its columns sum to 1: pass its transpose"
-    if np.abs(sums - 1).max() < 0.021:
+    if row_miss < _TWO_DECIMALS:
         return "; its entries look rounded: divide each row by its sum"
-    if np.abs(sums - 100).max() < 2.1:
+    if np.abs(sums - 100).max() < 100 * _TWO_DECIMALS:
         return "; it looks like percentages: divide each row by its sum"
     if (matrix == matrix.round()).all() and sums.max() > 1:
         return "; it looks like counts: divide each row by its sum"
-    if abs(sums.sum() - 1) < 0.021:
+    if abs(sums.sum() - 1) < _TWO_DECIMALS:
         return "; it looks like a joint distribution: divide each row by its sum"
     return ""
 

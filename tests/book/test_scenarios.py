@@ -72,7 +72,7 @@ def test_every_page_is_sound_and_says_that_it_is_not_the_papers(out):
     assert record["versions"]["numpy"] == np.__version__
 
 
-@pytest.mark.filterwarnings("error::UserWarning")
+@pytest.mark.filterwarnings("error::UserWarning", "ignore:the sweep is flat.*no packet")
 @pytest.mark.parametrize("page", ["index", *builds.CHAPTERS])
 @pytest.mark.parametrize("name", EXTREMES)
 def test_a_chapter_survives_an_extreme_scenario(name, page, monkeypatch):

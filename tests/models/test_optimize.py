@@ -120,18 +120,34 @@ def test_a_slow_source_is_optimised_against_its_own_scale(receiver):
     assert free == pytest.approx(threshold, rel=1e-3)
 
 
-@pytest.mark.parametrize("receiver", RECEIVERS)
-def test_the_map_error_has_its_own_optimum(receiver):
-    source, network = Source.binary(0.005, 3), Network(300, 25, alpha=0.08)
+@pytest.mark.parametrize(
+    ("receiver", "eta", "alpha"), [(forgetful, 5, 0.04), (full_sequence, 3, 0.08)]
+)
+def test_the_map_error_has_its_own_optimum(receiver, eta, alpha):
+    source, network = Source.binary(0.005, eta), Network(300, 25, alpha=alpha)
 
     def wrong(field):
         return receiver.map_error(source, field.channel()).value
 
-    least = min(wrong(replace(network, radius=radius)) for radius in range(25, 401, 25))
-    assert wrong(optimize.radius(source, network, receiver, measure="map_error")) == pytest.approx(
-        least
-    )
+    least = min(wrong(replace(network, radius=radius)) for radius in range(25, 301, 25))
+    best = optimize.radius(source, network, receiver, measure="map_error")
+    assert wrong(best) == pytest.approx(least)
+    assert best != optimize.radius(source, network, receiver)
     assert wrong(optimize.access(source, network, receiver, measure="map_error")) < 1.005 * least
+
+
+def test_location_changes_what_the_optimisers_choose():
+    network = Network(150, 50, alpha=0.1)
+
+    def aware(field):
+        return bits(full_sequence, field, location_aware=True)
+
+    for search in (optimize.radius, optimize.access):
+        informed = search(SOURCE, network, full_sequence, location_aware=True)
+        assert aware(informed) < aware(search(SOURCE, network, full_sequence)) - 1e-4
+    for field in (network, Deployment([0, 90, 200], alpha=0.1)):
+        found = optimize.least_zeta(SOURCE, field, full_sequence, 0.7, location_aware=True)
+        assert aware(found) == pytest.approx(0.7)
 
 
 @pytest.mark.parametrize("receiver", RECEIVERS)
