@@ -45,7 +45,7 @@ def test_the_stated_rules(ours, cases, verdict):
     ledger = Ledger()
     ledger.number("a", "claim", "place", 100, ours, "found")
     ledger.statement("b", "claim", "place", cases, "found")
-    assert ledger.tally() == f"We checked 2 of the paper's claims: **2** {verdict}."
+    assert ledger.tally(in_words=True) == f"We checked 2 of the paper's claims: **2** {verdict}."
 
 
 def test_one_counterexample_refutes_a_theorem_and_a_slip_leaves_the_tally():
@@ -56,7 +56,9 @@ def test_one_counterexample_refutes_a_theorem_and_a_slip_leaves_the_tally():
         ledger.set_aside("b", "could not fail")
     ledger.set_aside("b", "slip")
     ledger.not_checkable("c", "claim", "place", "reason")
-    assert ledger.tally().endswith("**1** fails as stated and **1** cannot be checked.")
+    assert ledger.tally(in_words=True).endswith(
+        "**1** fails as stated and **1** cannot be checked."
+    )
     assert "checked 2 of" in ledger.tally()
 
 

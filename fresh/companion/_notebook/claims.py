@@ -84,8 +84,13 @@ class Ledger:
             raise ValueError(f"claim {key!r} is {self._claims[key].verdict}, so it is no {why!r}")
         self._claims[key] = self._claims[key]._replace(verdict=why)
 
-    def tally(self) -> str:
+    def tally(self, *, in_words: bool = False) -> str:
+        """The number of claims with each verdict, as a list or as a sentence."""
         counts = Counter(c.verdict for c in self._claims.values() if c.verdict in _TALLIED)
+        opening = f"We checked {counts.total()} of the paper's claims"
+        if not in_words:
+            listed = ", ".join(f"{verdict}: **{counts[verdict]}**" for verdict in _TALLIED)
+            return f"{opening}; {listed}."
         parts = [
             f"**{counts[verdict]}** {one if counts[verdict] == 1 else several}"
             for verdict, (one, several) in _TALLIED.items()
@@ -93,7 +98,7 @@ class Ledger:
         ]
         if len(parts) > 1:
             parts[-2:] = [" and ".join(parts[-2:])]
-        return f"We checked {counts.total()} of the paper's claims: {', '.join(parts) or 'none'}."
+        return f"{opening}: {', '.join(parts) or 'none'}."
 
     def show(self) -> None:
         groups: dict[str, list[_Claim]] = {"Where we differ": []}
@@ -110,7 +115,7 @@ class Ledger:
         ]
         verdicts = {key: claim.verdict for key, claim in self._claims.items()}
         text = display.markdown("\n\n".join(tables))
-        display.show(text, "claims", tally=self.tally(), verdicts=verdicts)
+        display.show(text, "claims", tally=self.tally(in_words=True), verdicts=verdicts)
 
 
 def _row(claim: _Claim) -> list[str]:
