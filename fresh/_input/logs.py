@@ -124,6 +124,7 @@ def _in_order(slots: Integers, readings: Integers, distances: Floats) -> Packets
     """
     order = np.lexsort((readings, distances, slots))
     slots, distances = slots[order], distances[order]
-    tie_breaks = np.random.default_rng(0).random(len(order))
-    readings = readings[order][np.lexsort((tie_breaks, distances, slots))]
-    return Packets(slots, readings, distances)
+    rank = np.zeros(len(order))  # equal for rows that tie
+    rank[1:] = np.cumsum((slots[1:] != slots[:-1]) | (distances[1:] != distances[:-1]))
+    rank += np.random.default_rng(0).uniform(0, 0.5, len(order))
+    return Packets(slots, readings[order][np.argsort(rank, kind="stable")], distances)

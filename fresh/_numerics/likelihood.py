@@ -85,7 +85,8 @@ def filtered(up: float, down: float, slots: Integers, emissions: Floats) -> Floa
     """The (2, events) beliefs just after each event, from its (2, events) P(event | state)."""
     chain = Chain(np.array([[1 - up, up], [down, 1 - down]]), np.array([down, up]) / (up + down))
     events = Receptions(MAX_AGE, slots, np.arange(len(slots)))  # each is a symbol of its own
-    return forward.filtered(chain, np.maximum(emissions, _NEVER), events)
+    # In any other memory order, the filter would copy the whole array for each of its chunks.
+    return forward.filtered(chain, np.maximum(emissions, _NEVER, order="C"), events)
 
 
 def _scaled_product(steps: Floats) -> tuple[Floats, float]:
