@@ -9,6 +9,7 @@ parts:
       - file: book/location_awareness
       - file: book/zeta_optimization
       - file: book/m_state
+      - file: book/one_page
   - caption: Beyond the paper
     chapters:
       - file: book/capture
