@@ -1,6 +1,7 @@
 """Read the book's notebooks, and load their explorers without a kernel."""
 
 import io
+import itertools
 import warnings
 from contextlib import redirect_stdout
 from functools import cache
@@ -10,6 +11,8 @@ import nbformat
 
 from fresh.companion._notebook import display
 from fresh.companion._notebook.explorer import Explorer
+from fresh.companion._notebook.scene import Scene
+from fresh.companion._notebook.steering import Steering
 
 from .builds import BOOK
 
@@ -37,6 +40,8 @@ def executed(cells, **parameters):
     with (
         warnings.catch_warnings(),
         mock.patch.object(Explorer, "show"),
+        mock.patch.object(Scene, "show"),
+        mock.patch.object(Steering, "show"),
         mock.patch.object(display, "show") as show,
         redirect_stdout(io.StringIO()) as printed,
     ):
@@ -48,13 +53,22 @@ def executed(cells, **parameters):
     return namespace | {"shown": "\n".join([printed.getvalue(), *texts])}
 
 
+def of_kind(namespace, kind):
+    return [value for value in namespace.values() if isinstance(value, kind)]
+
+
 @cache
+def load_interactive(name):
+    """The variables that a page's explorer and scenes leave."""
+    return executed(tagged(read(name), "parameters", "setup", "explorer", "scene"))
+
+
 def load_explorer(name):
-    namespace = executed(tagged(read(name), "parameters", "setup", "explorer"))
-    (explorer,) = (value for value in namespace.values() if isinstance(value, Explorer))
+    (explorer,) = of_kind(load_interactive(name), Explorer)
     return explorer
 
 
-@cache
-def load_replay():
-    return executed(tagged(read("index"), "parameters", "setup", "replay"))
+def corners(sliders):
+    """Every setting that has each slider at one of its ends."""
+    ends = ([slider.grid[0], slider.grid[-1]] for slider in sliders.values())
+    return [dict(zip(sliders, values, strict=True)) for values in itertools.product(*ends)]

@@ -5,13 +5,11 @@ import tempfile
 from pathlib import Path
 
 import nbformat
-from PIL import Image
+from playwright.sync_api import sync_playwright
 
 from fresh.companion._builder import install
-from fresh.companion._notebook.display import png, rendered
 
 from . import builds
-from .notebooks import load_explorer, load_replay
 
 
 def store_outputs(executed):
@@ -23,14 +21,16 @@ def store_outputs(executed):
     nbformat.write(notebook, builds.BOOK / executed.name)
 
 
-def store_headline():
-    headline = load_explorer("index")
-    figures = load_replay()["still"], headline._figure(headline.view(**headline.start))
-    field, curves = (rendered(figure, dpi=150) for figure in figures)
-    both = Image.new("RGB", (field.width + 60 + curves.width, field.height), "white")
-    both.paste(field)
-    both.paste(curves, (field.width + 60, 0))
-    (builds.BOOK / "headline.png").write_bytes(png(both, dpi=150, colors=256))
+def store_headline(out):
+    """The landing page's first picture, as the site shows it."""
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(
+            executable_path=builds.CHROMIUM, args=builds.CHROMIUM_FLAGS
+        )
+        size = {"width": 1280, "height": 1000}
+        page = browser.new_page(viewport=size, device_scale_factor=1.5, reduced_motion="reduce")
+        page.goto((out / "html" / "index.html").as_uri())
+        page.locator(".scene-stage").screenshot(path=builds.BOOK / "headline.png")
 
 
 if __name__ == "__main__":
@@ -40,4 +40,4 @@ if __name__ == "__main__":
             store_outputs(path)
         for path in (out / "figures").glob("*.csv"):
             shutil.copyfile(path, builds.STORED_FIGURES / path.name)
-    store_headline()
+        store_headline(out)

@@ -11,7 +11,7 @@ from fresh.companion._protocol import BUILD_VARIABLE
 from tests import builds
 
 STEMS = [f"fig{number:02}" for number in range(1, 16)] + [
-    f"extra_{letter}" for letter in "abcdefghijn"
+    f"extra_{letter}" for letter in "abcdefghijklmnp"
 ]
 
 

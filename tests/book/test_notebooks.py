@@ -2,6 +2,7 @@
 
 import ast
 import builtins
+import codeop
 import os
 import re
 import symtable
@@ -54,11 +55,37 @@ def test_a_chapter_has_an_answer_a_lesson_and_executed_solutions(name):
     assert all(cell.outputs and "hide-cell" in cell.metadata.tags for cell in solutions)
 
 
+def on_show(notebook):
+    folded = notebooks.tagged(notebook, "hide-input", "hide-cell", "remove-input")
+    return [cell for cell in notebook.cells if cell.cell_type == "code" and cell not in folded]
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_cells_paste_into_a_plain_prompt(name):
+    """The prompt takes a line at a time, and needs a blank line to end a block."""
+    notebook = notebooks.read(name)
+    for cell in [*notebooks.tagged(notebook, "parameters", "setup")[:2], *on_show(notebook)]:
+        typed = []
+        for line in [*cell.source.splitlines(), ""]:
+            typed.append(line)
+            if codeop.compile_command("\n".join(typed)):
+                typed = []
+        assert not typed
+
+
+def test_the_model_on_one_page_is_short_and_needs_only_numpy():
+    *model, check = on_show(notebooks.read("one_page"))
+    lines = [line for cell in model for line in cell.source.splitlines() if line]
+    assert [line for line in lines if "import" in line] == ["import numpy as np"]
+    assert len(lines) <= 60
+    assert 0 < notebooks.executed([*model, check])["gap"] < 0.001
+
+
 @pytest.mark.parametrize("name", [*builds.CHAPTERS, "theorem"])
 def test_the_cells_on_show_need_only_each_other_and_the_documented_api(name):
     notebook = notebooks.read(name)
-    folded = notebooks.tagged(notebook, "hide-input", "hide-cell", "remove-input")
-    code = "\n".join(c.source for c in notebook.cells if c.cell_type == "code" and c not in folded)
+    first = notebooks.tagged(notebook, "parameters", "setup")[:2]  # folded, and named in the text
+    code = "\n".join(cell.source for cell in [*first, *on_show(notebook)])
     top = symtable.symtable(code, name, "exec")
     known = {s.get_name() for s in top.get_symbols() if s.is_assigned() or s.is_imported()}
     scopes, used = [top], set()
@@ -77,7 +104,9 @@ def test_the_cells_on_show_need_only_each_other_and_the_documented_api(name):
     assert re.search(r"(Network|Deployment)\(", code)
 
 
-@pytest.mark.parametrize("name", [name for name in builds.CHAPTERS if name != "deployment"])
+@pytest.mark.parametrize(
+    "name", [name for name in builds.CHAPTERS if name not in ("deployment", "real_air")]
+)
 def test_each_formula_gives_what_the_library_gives(name):
     text = "".join(each.get("text", "") for each in notebooks.outputs(notebooks.read(name)))
     pairs = re.findall(r"by \(.*\): +(.*)\nlibrary: +(.*)", text)

@@ -24,6 +24,8 @@ from fresh import (
 )
 from fresh.companion._notebook import display, gliding
 from fresh.companion._notebook.explorer import Explorer
+from fresh.companion._notebook.scene import Scene
+from fresh.companion._notebook.steering import Steering
 from tests import builds, notebooks
 
 from .test_notebooks import papermill_run
@@ -83,11 +85,16 @@ def test_a_chapter_survives_an_extreme_scenario(name, page, monkeypatch):
     found = notebooks.executed(cells, **EXTREMES[name], **QUICK)
     assert not NONSENSE.search(found["shown"]), found["shown"]
     assert ("entropies are optimistic" in found["shown"]) == (page != "deployment")
-    (explorer,) = (value for value in found.values() if isinstance(value, Explorer))
-    for slider in explorer.sliders.values():
-        slider.nodes = 3
     with warnings.catch_warnings(action="ignore", category=AccuracyWarning):
-        assert "impossible" not in json.dumps(explorer._stored(), allow_nan=False)
+        for explorer in notebooks.of_kind(found, Explorer):
+            for slider in explorer.sliders.values():
+                slider.nodes = 3
+            assert "impossible" not in json.dumps(explorer._stored(), allow_nan=False)
+        for scene in notebooks.of_kind(found, Scene):
+            for setting in notebooks.corners(scene.sliders):
+                assert not NONSENSE.search(scene.function(**setting).note)
+    for steering in notebooks.of_kind(found, Steering):
+        json.dumps(steering._stored(), allow_nan=False)
 
 
 def series(out, number, panel, label):
