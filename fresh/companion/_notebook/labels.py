@@ -103,14 +103,19 @@ def _clear_spot(
 
     free = ((centres >= half + 2) & (centres <= size - half)).all(axis=1) & (room(own) >= 1)
     # A reader must not doubt which curve is meant.
-    apart = KDTree(others).query(anchors)[0]
-    free &= (room(others) >= 1 + 1.5 / reach[1]) & (apart > 3)
+    rivals = KDTree(others)
+    apart = rivals.query(anchors)[0]
+    free &= apart > 3
+    if led := gaps == _FURTHER:
+        along_leader = np.linspace(anchors[free], centres[free], 10)
+        free[free] = rivals.query(along_leader)[0].min(axis=0) > 3
+    free &= room(others) >= (1.2 if led else 1.8)
     if not free.any():
         return None
     beside = np.hypot(*((centres - anchors) / reach).T) > 1.35  # at a corner of the box
     merit = np.minimum(room(others), 4) + np.minimum(apart, 30) / 15 - 0.7 * beside
     merit -= np.abs(centres / size - 0.5).sum(axis=1) / 3
-    if led := gaps == _FURTHER:
+    if led:
         merit = np.minimum(apart, 12) - np.hypot(*(centres - anchors).T) / 6
     best = np.where(free, merit, -np.inf).argmax()
     return centres[best], anchors[best], led
