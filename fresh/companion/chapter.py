@@ -70,15 +70,18 @@ __all__ = [
     "with_error",
 ]
 
+_ONLY_BY_NAME = {"place", "limit"}
+
 
 def begin(namespace: dict[str, Any] | None = None, /, **parameters: Any) -> Scenario:
     """Check a notebook's parameters, set the style, and say so if they are not the paper's.
 
     ``begin(globals())`` takes the parameters from the notebook's variables, and puts the checked
-    values back, so that a number which papermill passed as text becomes a number.
+    values back, so that a number which papermill passed as text becomes a number. Since ``place``
+    and ``limit`` are common names for other things, they count only if passed by name.
     """
     declared = {} if namespace is None else namespace
-    names = declared.keys() & PARAMETERS.keys()
+    names = declared.keys() & (PARAMETERS.keys() - _ONLY_BY_NAME | parameters.keys())
     scenario = Scenario(**{name: declared[name] for name in names} | parameters)
     declared.update({name: scenario.values()[name] for name in names})
     use_style()

@@ -67,6 +67,7 @@ def test_every_setting_draws_what_fresh_computes(visit, on_disk, name):
 
 def check_keyboard_and_csv(page, name):
     root = page.locator("figure.explorer")
+    root.get_by_role("button", name="Reset").press("Enter")
     for control in root.locator("input").all():
         painted = set()
         for key in ("Home", "End"):

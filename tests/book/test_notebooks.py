@@ -34,13 +34,14 @@ def test_parameters_have_the_shared_names_and_defaults_and_are_all_passed_on(nam
     exec(parameters.source, {}, declared)
     assert declared.items() <= Scenario().values().items()
     assert papermill.inspect_notebook(builds.BOOK / f"{name}.ipynb").keys() == declared.keys()
-    assert "ch.begin(globals())" in notebooks.tagged(notebook, "setup")[0].source
+    assert "ch.begin(globals()" in notebooks.tagged(notebook, "setup")[0].source
     # Running the setup cell again must not find a parameter overwritten by a later cell.
     code = [
         cell.source for cell in notebook.cells if cell.cell_type == "code" and cell != parameters
     ]
     symbols = symtable.symtable("\n".join(code), name, "exec").get_symbols()
-    assert not {each.get_name() for each in symbols if each.is_assigned()} & PARAMETERS.keys()
+    read_again = PARAMETERS.keys() - {"place", "limit"} | declared.keys()
+    assert not {each.get_name() for each in symbols if each.is_assigned()} & read_again
     used = re.findall(r"scenario\.(\w+)", "\n".join(cell.source for cell in notebook.cells))
     assert set(used) & PARAMETERS.keys() <= declared.keys()
 

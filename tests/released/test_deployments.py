@@ -63,7 +63,7 @@ def test_a_log_is_fitted():
 
 
 def test_a_notebook_with_gliding_sliders_and_a_replay(capsys):
-    variables = {"alpha": "0.06", "target": 0.3}
+    variables = {"alpha": "0.06", "target": 0.3, "place": 0, "limit": [1, 2]}
     scenario = chapter.begin(variables)
     assert (variables["alpha"], scenario.target, scenario.geometry(50, 10)) == (0.06, 0.3, (50, 10))
 

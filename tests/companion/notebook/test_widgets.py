@@ -12,7 +12,7 @@ from fresh.companion._notebook import display
 from fresh.companion._notebook.scene import Scene, as_html, still
 from tests import builds, notebooks
 
-pytestmark = pytest.mark.filterwarnings("ignore::fresh.AccuracyWarning")
+pytestmark = pytest.mark.filterwarnings("ignore::fresh.AccuracyWarning", "ignore:the sweep is flat")
 
 
 def widgets(explorer):
