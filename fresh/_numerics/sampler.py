@@ -25,6 +25,7 @@ SMALLEST_SUCCESS = 1e-15  # below this, gaps no longer fit the 53 bits of a floa
 _WORK = 2**26  # steps * runs * states allowed for the burn-in
 _AVERAGING_WORK = 4  # and this many times as much for the average
 _MIN_STEPS = 32
+_KEPT_ENTRIES = 2**23  # statistics * runs * windows that are held in memory
 _RARE_STEP = 0.5  # a step of T is rare if a window expects fewer of it than this
 _ENOUGH_JUMPS = 0.25  # rare steps a window, all kinds together, at which none need be forced
 
@@ -84,7 +85,8 @@ class Sampler:
         windows: list[tuple[Floats, Floats]] = []
         while True:
             if in_windows:
-                windows += [self.window(self.memory, statistic) for _ in range(wanted - done)]
+                for index in range(done, wanted):
+                    _keep(windows, index, self.window(self.memory, statistic))
                 by_run, variances = regressed(*side_by_side(windows))
             else:
                 by_run, variances = regressed(*runs.observe(wanted - done, statistic))
@@ -121,6 +123,20 @@ class Sampler:
 def _window_length(memory: int) -> int:
     """One memory to forget the start, and as long again to observe, but at least 8 packets."""
     return memory + max(memory, 8)
+
+
+def _keep(windows: list[tuple[Floats, Floats]], index: int, new: tuple[Floats, Floats]) -> None:
+    """Add window number `index`. When the list is full, it is averaged into an earlier one.
+
+    Averages of independent runs are independent too, so their spread still gives the error.
+    """
+    room = max(_KEPT_ENTRIES // new[0].size, 1)
+    earlier, place = divmod(index, room)
+    if not earlier:
+        windows.append(new)
+        return
+    for average, values in zip(windows[place], new, strict=True):
+        average += (values - average) / (earlier + 1)
 
 
 def side_by_side(windows: list[tuple[Floats, Floats]]) -> tuple[Floats, Floats]:

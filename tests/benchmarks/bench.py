@@ -190,6 +190,12 @@ def deployments():
         times, memory = best_times(*jobs, rounds=3), list(map(megabytes, jobs))
         ours = f"{ms(times[0])} and {ms(times[1])}; {memory[0]:.0f} and {memory[1]:.0f} MB"
         row(f"Channel of 1e5 and of 1e6 sensors{name}", ours)
+    row("Channel of 40 sensors with capture", ms(*best_times(partial(channel, 40, Capture()))))
+
+    located = Deployment(distances[:1000], 1e-3).channel(64, location_aware=True)
+    job = partial(forgetful.entropy, Source.birth_death(64), located)
+    ours = f"{ms(*best_times(job, rounds=1))}, {megabytes(job):.0f} MB"
+    row("Forgetful entropy, 1e3 sensors and 64 states with location", ours)
 
 
 def logs():

@@ -79,6 +79,16 @@ def test_a_weighted_distribution_is_the_exact_one_for_perfect_readings(source):
     assert np.all(np.abs(sampled.probability - exact.probability) < 4 * sampled.error)
 
 
+def test_windows_that_are_merged_to_save_memory_give_the_same_result(monkeypatch):
+    source, channel, exact = independent([(1e-6, 1)] * 2, Network(250))
+    apart = full_sequence.entropy(source, channel, tolerance=0.008 * exact)
+    monkeypatch.setattr("fresh._numerics.sampler._KEPT_ENTRIES", 2**11)
+    merged = full_sequence.entropy(source, channel, tolerance=0.008 * exact)
+    assert merged != apart
+    assert abs(merged - exact) < 4 * merged.error
+    assert abs(merged - apart) < merged.error
+
+
 def test_a_filter_that_cannot_settle_warns_and_its_error_covers_the_truth(monkeypatch):
     monkeypatch.setattr("fresh._numerics.sampler._WORK", 2**20)
     source, channel, exact = independent([(1e-7, 1)] * 2, Network(250, alpha=0.15))
