@@ -79,15 +79,15 @@ def test_a_log_longer_than_a_chunk_has_hmmlearns_likelihood():
     assert PacketLog(*packets).log_likelihood(0.005, 0.01, 0.04) == pytest.approx(expected, 1e-12)
 
 
-def p_values(alpha, count):
+def p_values(slots, alpha, count):
     """At the true parameters, which the projection makes as good as the fitted ones."""
-    clean = (logs.packets(*log(8000, seed, alpha)[:3], None) for seed in range(count))
+    clean = (logs.packets(*log(slots, seed, alpha)[:3], None) for seed in range(count))
     return np.array([innovations.p_value(PacketLog(*each), 0.005, 0.01, alpha) for each in clean])
 
 
 def test_clean_logs_have_uniform_p_values():
-    assert kstest(p_values(0.04, 100), "uniform").pvalue > 0.01
+    assert kstest(p_values(8000, 0.04, 100), "uniform").pvalue > 0.01
 
 
-def test_rare_errors_raise_no_false_alarm():
-    assert p_values(1e-4, 100).min() > 1e-3
+def test_short_logs_with_rare_errors_raise_no_false_alarm():
+    assert p_values(200, 1e-3, 400).min() > 1e-4
