@@ -13,6 +13,7 @@ from tests import builds
 STEMS = [f"fig{number:02}" for number in range(1, 16)] + [
     f"extra_{letter}" for letter in "abcdefghijklmnp"
 ]
+WHERE_A_SEARCH_STOPS = {"extra_d": 1e-6} | {f"extra_{letter}": 1e-3 for letter in "hklm"}
 
 
 @pytest.mark.parametrize("stem", STEMS)
@@ -21,7 +22,7 @@ def test_plotted_data_is_the_stored_data(built, stem):
     assert new.read_bytes().splitlines()[0] == old.read_bytes().splitlines()[0]
     found, stored = builds.read_series(new), builds.read_series(old)
     assert list(found) == list(stored)
-    tight = {"extra_d": 1e-6, "extra_h": 1e-3}.get(stem, 1e-8)  # where a local search stops
+    tight = WHERE_A_SEARCH_STOPS.get(stem, 1e-8)
     for key, (x, y, error) in stored.items():
         assert_allclose(found[key][0], x, rtol=tight, atol=1e-12, err_msg=str(key))
         allowed = 4 * np.hypot(error, found[key][2]) + tight * np.maximum(np.abs(y), 1)

@@ -101,13 +101,11 @@ def test_the_cells_on_show_need_only_each_other_and_the_documented_api(name):
             assert not node.attr.startswith("_")
             if getattr(node.value, "id", "") in ("ch", "scenario"):
                 assert node.attr in documented
-    assert re.search(r"Source\.\w+\(", code)
+    assert re.search(r"Source\.\w+\(|calibrate\(", code)
     assert re.search(r"(Network|Deployment)\(", code)
 
 
-@pytest.mark.parametrize(
-    "name", [name for name in builds.CHAPTERS if name not in ("deployment", "real_air")]
-)
+@pytest.mark.parametrize("name", [name for name in builds.CHAPTERS if name != "deployment"])
 def test_each_formula_gives_what_the_library_gives(name):
     text = "".join(each.get("text", "") for each in notebooks.outputs(notebooks.read(name)))
     pairs = re.findall(r"by \(.*\): +(.*)\nlibrary: +(.*)", text)
@@ -126,6 +124,7 @@ def test_each_formula_gives_what_the_library_gives(name):
         ("m_state", [f"{9 / 11:.3f}", "1.585"]),
         ("capture", ["0.5", f"{1 / 17:.3f}", "1.25"]),
         ("deployment", ["0.024", "0.851", "0.125"]),
+        ("real_air", ["0.081", "1.340", "0.722", f"{4**-0.1:.3f}", "0.491", f"{64 / 65:.3f}"]),
     ],
 )
 def test_solutions_give_the_answers_of_a_reader(name, by_hand):
