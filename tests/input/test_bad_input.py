@@ -92,7 +92,7 @@ def test_invalid_values(cause, function, arguments):
         ("rings * states**2", Network(1e4, 0.1).channel, [256, True]),
         ("100,000,000", simulation.run, [SOURCE, NETWORK, 10**12]),
         ("layouts", simulation.runs, [SOURCE, NETWORK, 10, 10**12]),
-        ("number of slots", full_sequence.track, [SOURCE, CHANNEL, np.broadcast_to(-1, 10**11)]),
+        ("number of slots", full_sequence.track, [SOURCE, CHANNEL, np.broadcast_to(-1, 2 * 10**8)]),
         ("length of ages", forgetful.table, [SOURCE, CHANNEL, range(10**12)]),
         ("rings to search", optimize.radius, [SOURCE, Network(zeta=1e-20), forgetful]),
         ("search freely", optimize.unrestricted_access, [SOURCE, Network(1e4), forgetful]),
