@@ -5,9 +5,11 @@
   const { add, digits } = controls;
   const SCALES = { linear: (x) => x, log: Math.log, "cube root": Math.cbrt };
 
+  const capital = (words) => words[0].toUpperCase() + words.slice(1);
+
   function amount(value, label, count = 3) {
     const unit = label.match(/\[(.*)\]/);
-    return digits(value, count) + (unit ? ` ${unit[1]}` : "");
+    return digits(value, count) + (unit ? ` ${unit[1]}`.replace(" %", "%") : "");
   }
 
   // A viewer maps the sliders' positions to {curves: {label: [x, y, errors?]}, note}.
@@ -65,14 +67,14 @@
       if (marked.includes(label)) {
         const point = markedPoint(x, y, mark, target);
         if (Math.min(...y) >= (1 - flat) * Math.max(...y)) remarks.push(`The ${label} curve is flat, at ${amount(y[0], yLabel)}.`);
-        else if (!point) remarks.push(`The ${label} curve never meets the target.`);
+        else if (!point) remarks.push(`${capital(label)}: the target is out of reach.`);
         else {
           curves[`${label}, best`] = point.map((value) => [value]);
           points.push(`${label} ${amount(point[1], yLabel)} at ${amount(point[0], xLabel)}`);
         }
       } else if (x.length === 2 && x[0] === x[1]) remarks.push(`${label}: ${amount(x[0], xLabel)}.`);
     }
-    const first = points.length ? [`${mark[0].toUpperCase()}${mark.slice(1)}: ${points.join("; ")}.`] : [];
+    const first = points.length ? [`${capital(mark)}: ${points.join("; ")}.`] : [];
     return { curves, note: [...first, ...remarks].join(" ") };
   }
 

@@ -135,7 +135,7 @@ def test_perfect_readings_gain_exactly_nothing_from_location(visit, on_disk):
         "forgetful": {0},
         "full sequence": {0},
     }
-    expect(root.locator(".explorer-note")).to_contain_text("flat, at 0 %")
+    expect(root.locator(".explorer-note")).to_contain_text("flat, at 0%")
 
 
 def test_the_marker_finds_the_best_radius_of_a_very_slow_source(browser):

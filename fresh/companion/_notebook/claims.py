@@ -37,8 +37,9 @@ class Ledger:
         "them, *partly* if it holds in some, and *differs* if it holds in none. A **theorem** or "
         "lemma *fails as stated* if it has even one counterexample. A claim that rests on "
         "unpublished data is *not checkable*.\n\n"
-        "We leave two kinds out of the count. A check that *could not fail* is no credit to the "
-        "paper, and a *slip* of wording beside a result that holds is no fault in its findings."
+        "The tables also list two kinds that we leave out of the count. A check that *could not "
+        "fail* is true by construction, so it is no credit to the paper. A *slip* of wording "
+        "beside a result that holds is no fault in its findings."
     )
 
     def __init__(self) -> None:

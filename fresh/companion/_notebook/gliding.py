@@ -43,7 +43,7 @@ class GlidingExplorer(Explorer):
         first = view_at(*self.start.values())
         table = np.array([_parts(view)[0] for view in views])
         varying = np.ptp(table, axis=0) > 0
-        caption = f"{self.caption} The faint curves are those at the start."
+        caption = f"{self.caption} When you move a slider, the original curves stay faintly."
         if error > self.tolerance:
             caption += f" Between exact values the curves are interpolated, to about {error:.1%}."
         return {
@@ -186,7 +186,7 @@ def _with_marks(curves: list[Curve], marked: Sequence[str], mark: str, *axes: st
     def amount(value: float, axis: int) -> str:
         unit = re.search(r"\[(.*)\]", axes[axis])
         digits = np.format_float_positional(value, 3, fractional=False, trim="-")
-        return digits + (f" {unit[1]}" if unit else "")
+        return f"{digits} {unit[1]}".replace(" %", "%") if unit else digits
 
     dots: list[Curve] = []
     points, remarks = [], []
@@ -199,7 +199,7 @@ def _with_marks(curves: list[Curve], marked: Sequence[str], mark: str, *axes: st
             dots.append(Optimum(f"{label}, best", [point[0]], [point[1]], dot))
             points.append(f"{label} {amount(point[1], 1)} at {amount(point[0], 0)}")
         elif label in marked:
-            remarks.append(f"The {label} curve never meets the target.")
+            remarks.append(f"{label.capitalize()}: the target is out of reach.")
         elif len(x) == 2 and x[0] == x[1]:
             remarks.append(f"{label}: {amount(x[0], 0)}.")
     sentences = [f"{mark.capitalize()}: {'; '.join(points)}."] if points else []

@@ -14,7 +14,7 @@ from ..._numerics import Floats
 _LEGEND_WIDTH, _HANDLE_WIDTH = 64, 7  # in characters
 _FONT, _CHARACTER = 10.5, 0.58  # points, and a character's width in font sizes
 _CLEARANCE = 3.0  # points
-_BESIDE, _FURTHER = (0.5, 3.0), (9.0, 16.0, 26.0)  # points from a curve to its label
+_GAPS = (0.5, 3.0)  # points from a curve to its label
 
 
 def points_of(line: Line2D) -> Floats:
@@ -56,22 +56,15 @@ def _label_in_place(figure: Figure, axes: Axes, handles: list[Any]) -> list[Any]
     for curve in sorted(curves, key=lambda each: -len(str(each.get_label()))):
         half = np.array([_CHARACTER * len(str(curve.get_label())), 1]) * _FONT / 2
         others = np.vstack([*taken, *(points for line, points in ink.items() if line is not curve)])
-        tries = (_clear_spot(ink[curve], others, half, size, gaps) for gaps in (_BESIDE, _FURTHER))
-        spot = next(filter(None, tries), None) if curve in ink else None
-        if spot is None:
+        centre = _clear_spot(ink[curve], others, half, size) if curve in ink else None
+        if centre is None:
             return []
-        centre, anchor, led = spot
         taken.append(centre + half * np.mgrid[-1:1:25j, -1:1:3j].reshape(2, -1).T)
-        taken += [np.linspace(centre, anchor, 20)] * led
-        spots.append((curve, centre / size, anchor / size, led))
-    for curve, centre, anchor, led in spots:
-        shade = tuple(0.82 * np.array(to_rgb(curve.get_color())))
-        leader = {"arrowstyle": "-", "color": shade, "linewidth": 0.7, "shrinkA": 0, "shrinkB": 0}
+        spots.append((curve, centre / size))
+    for curve, (x, y) in spots:
+        shade = tuple(0.82 * np.array(to_rgb(curve.get_color())))  # darker, to be legible
         style: dict[str, Any] = {"ha": "center", "va": "center", "size": _FONT, "color": shade}
-        style |= {"xycoords": "axes fraction", "arrowprops": leader if led else None}
-        axes.annotate(
-            str(curve.get_label()), tuple(anchor), tuple(centre), in_layout=False, **style
-        )
+        axes.text(x, y, str(curve.get_label()), transform=axes.transAxes, in_layout=False, **style)
     return curves
 
 
@@ -87,13 +80,11 @@ def _traced(line: Line2D, size: Floats) -> Floats:
     return np.column_stack([np.interp(steps, along, coordinate) for coordinate in points.T])
 
 
-def _clear_spot(
-    own: Floats, others: Floats, half: Floats, size: Floats, gaps: tuple[float, ...]
-) -> tuple[Floats, Floats, bool] | None:
-    """A box near its own curve and far from the rest: centre, anchor, and if it needs a line."""
+def _clear_spot(own: Floats, others: Floats, half: Floats, size: Floats) -> Floats | None:
+    """The centre of a box, of half-width and half-height `half`, beside its own curve alone."""
     sides = np.array([(0, 1), (0, -1), (1, 0), (-1, 0), (1, 1), (-1, 1), (1, -1), (-1, -1)])
     reach = half + _CLEARANCE
-    offsets = np.vstack([sides * (reach + gap) for gap in gaps])
+    offsets = np.vstack([sides * (reach + gap) for gap in _GAPS])
     anchors = own[:: max(len(own) // 70, 1)].repeat(len(offsets), axis=0)
     centres = anchors + np.tile(offsets, (len(anchors) // len(offsets), 1))
 
@@ -103,22 +94,14 @@ def _clear_spot(
 
     free = ((centres >= half + 2) & (centres <= size - half)).all(axis=1) & (room(own) >= 1)
     # A reader must not doubt which curve is meant.
-    rivals = KDTree(others)
-    apart = rivals.query(anchors)[0]
-    free &= apart > 3
-    if led := gaps == _FURTHER:
-        along_leader = np.linspace(anchors[free], centres[free], 10)
-        free[free] = rivals.query(along_leader)[0].min(axis=0) > 3
-    free &= room(others) >= (1.2 if led else 1.8)
+    apart = KDTree(others).query(anchors)[0]
+    free &= (apart > 3) & (room(others) >= 1.6)
     if not free.any():
         return None
     beside = np.hypot(*((centres - anchors) / reach).T) > 1.35  # at a corner of the box
     merit = np.minimum(room(others), 4) + np.minimum(apart, 30) / 15 - 0.7 * beside
     merit -= np.abs(centres / size - 0.5).sum(axis=1) / 3
-    if led:
-        merit = np.minimum(apart, 12) - np.hypot(*(centres - anchors).T) / 6
-    best = np.where(free, merit, -np.inf).argmax()
-    return centres[best], anchors[best], led
+    return np.asarray(centres[np.where(free, merit, -np.inf).argmax()])
 
 
 def legend_above(axes: Axes, handles: list[Any], labels: list[str]) -> None:

@@ -104,8 +104,8 @@ PARAMETERS = {
         "capture: margin that a packet needs", "dB", partial(_real, high=300)
     ),
     "exponent": Parameter("capture: path-loss exponent", "exponent", partial(_real, high=10)),
-    "duty_cycle": Parameter("deployment: highest allowed zeta", "per slot", _positive_probability),
-    "target": Parameter("deployment: entropy to stay under", "bit", _positive_probability),
+    "duty_cycle": Parameter("town:  highest allowed zeta", "per slot", _positive_probability),
+    "target": Parameter("town:  entropy to stay under", "bit", _positive_probability),
     "place": Parameter("real air: the station to watch", "code", _station),
     "limit": Parameter("real air: PM10 above which a day is polluted", "ug/m^3", _positive),
 }
