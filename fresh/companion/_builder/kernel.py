@@ -9,8 +9,9 @@ NAME = "python3"  # the name that the notebooks ask for
 
 # With -P and this, the notebook's folder is searched last. A reader's own modules can then be
 # imported, but a file such as email.py or numpy.py cannot take the place of the real one.
+# Collecting garbage less often saves much of the time that imports and figures take.
 _LAUNCH = (
-    "import sys; sys.path.append(''); "
+    "import gc, sys; sys.path.append(''); gc.set_threshold(100_000); "
     "from ipykernel.kernelapp import launch_new_instance; launch_new_instance()"
 )
 

@@ -83,7 +83,7 @@ def _configure(root: Path, site: Path, scenario: Scenario, repository: str | Non
     if departures := scenario.departures():
         theme["announcement"] = (
             f"<strong>This is not the paper's scenario:</strong> {html.escape(departures)}. "
-            f"Only the claims, theorem and readings pages keep the paper's values. "
+            f"Only the claims, theorem and interpretations pages keep the paper's values. "
             f"{scenario.caveat()}"
         )
     (site / "_config.yml").write_text(yaml.safe_dump(config), encoding="utf-8")
