@@ -254,9 +254,9 @@ def layouts():
     row(job, f"{ms(small)} and {ms(large)}")
 
 
-def book(job, out, *chapters):
+def book(job, out):
     start, memory = time.perf_counter(), 0
-    command = [builds.BIN / "fresh", "build", *chapters, "--out", out]
+    command = [builds.BIN / "fresh", "build", "--out", out]
     build = psutil.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
     while build.poll() is None:
         with suppress(psutil.Error, OSError):
@@ -286,7 +286,7 @@ def explorers(out):
         page = playwright.chromium.launch(
             executable_path=builds.CHROMIUM, args=builds.CHROMIUM_FLAGS
         ).new_page()
-        for name in ["index", *builds.CHAPTERS]:
+        for name in builds.WITH_EXPLORERS:
             page.goto((out / "html" / f"{name}.html").as_uri())
             root = page.locator("figure.explorer")
             root.scroll_into_view_if_needed()
@@ -309,11 +309,5 @@ if __name__ == "__main__":
     deployments()
     logs()
     with tempfile.TemporaryDirectory() as scratch:
-        core = ["index", *builds.CHAPTERS[:6], "claims", "readings"]
-        book(
-            "The paper's six chapters with the landing, claims and readings pages",
-            Path(scratch) / "core",
-            *core,
-        )
         book("The whole book", Path(scratch) / "whole")
         explorers(Path(scratch) / "whole")

@@ -46,9 +46,9 @@ def test_monte_carlo_errors_of_figure_15(built):
 def test_a_record_gives_the_same_csv_files(built, tmp_path):
     """It also builds over the output of `jupyter-book build`."""
     out = shutil.copytree(built, tmp_path / "out")
-    again = builds.build(out, "forgetful", "m_state", "-f", built / "record.json")
+    again = builds.build(out, "m_state", "-f", built / "record.json")
     tables = list((again / "figures").glob("*.csv"))
-    assert len(tables) == 6
+    assert len(tables) == 3
     for table in tables:
         assert table.read_bytes() == (built / "figures" / table.name).read_bytes()
     assert "left out of this build" in (again / "html" / "claims.html").read_text()

@@ -52,7 +52,7 @@ shares_a_build = pytest.mark.xdist_group("everything changed")
 @pytest.fixture(scope="module")
 def out(tmp_path_factory):
     place = tmp_path_factory.mktemp("scenario") / "out"
-    return builds.build(place, "index", *builds.CHAPTERS, **EVERYTHING, **QUICK)
+    return builds.build(place, *builds.WITH_EXPLORERS, **EVERYTHING, **QUICK)
 
 
 @shares_a_build
@@ -75,16 +75,27 @@ def test_every_page_is_sound_and_says_that_it_is_not_the_papers(out):
 
 
 @pytest.mark.filterwarnings("error::UserWarning", "ignore:the sweep is flat.*no packet")
-@pytest.mark.parametrize("page", ["index", *builds.CHAPTERS])
-@pytest.mark.parametrize("name", EXTREMES)
-def test_a_chapter_survives_an_extreme_scenario(name, page, monkeypatch):
+@pytest.mark.parametrize(
+    ("page", "values"),
+    [
+        *(
+            pytest.param(page, values, id=f"{page}, {name}")
+            for page in builds.WITH_EXPLORERS
+            for name, values in EXTREMES.items()
+        ),
+        pytest.param("real_air", {"place": "DENI058", "limit": 500}, id="a limit never reached"),
+    ],
+)
+def test_a_chapter_survives_an_extreme_scenario(page, values, monkeypatch):
     """Figures are checked but not painted, and explorers are stored with few nodes."""
     monkeypatch.setattr(display, "rendered", lambda *_, **__: Image.new("RGB", (2, 2)))
     monkeypatch.setattr(gliding, "_MAX_VIEWS", 0)
     cells = [cell for cell in notebooks.read(page).cells if cell.cell_type == "code"]
-    found = notebooks.executed(cells, **EXTREMES[name], **QUICK)
+    found = notebooks.executed(cells, **values, **QUICK)
     assert not NONSENSE.search(found["shown"]), found["shown"]
-    assert ("entropies are optimistic" in found["shown"]) == (page != "deployment")
+    assert ("entropies are optimistic" in found["shown"]) == (
+        page not in ("deployment", "real_air")
+    )
     with warnings.catch_warnings(action="ignore", category=AccuracyWarning):
         for explorer in notebooks.of_kind(found, Explorer):
             for slider in explorer.sliders.values():

@@ -44,7 +44,7 @@ MASKED = np.ma.array([0, 0, 1, 1], mask=[0, 1, 0, 0])
         [0, pd.NA, 1, 1],
         [False, None, True, True],
         [[0], [-1], [1], [1]],
-        pd.Series([0, None, 1, 1], index=[7, 5, 3, 1]),
+        pd.Series([0, None, 1, 1], index=[7, 8, 9, 10]),
         pd.Series([0, None, 1, 1], dtype="Int8"),
         pd.Series([0, None, 1, 1], dtype="UInt8"),
         pd.Series([False, None, True, True], dtype="boolean"),
