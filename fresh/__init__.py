@@ -16,7 +16,7 @@ from ._network import Network
 from ._source import Source
 from ._sweep import Grid, sweep
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 
 __all__ = [
     "SILENCE",
