@@ -3,6 +3,7 @@ BIN := .venv/bin
 RECENT := -c 'import sys; sys.exit(sys.version_info < (3, 11))'
 PIP := $(BIN)/python -P -m pip
 INSTALL := $(PIP) install --quiet --constraint requirements.txt
+QUICK := -m "not slow" $(addprefix tests/,models planning learning input numerics)
 # One thread a process, since the work is spread over processes.
 export OPENBLAS_NUM_THREADS := 1
 
@@ -15,7 +16,7 @@ lab: .venv/has-lab
 	$(BIN)/fresh lab book
 
 check: lint
-	$(BIN)/pytest --quiet --numprocesses auto -m "not slow" tests/models tests/input tests/numerics
+	$(BIN)/pytest --quiet --numprocesses auto $(QUICK)
 
 test: lint
 	$(BIN)/pytest --numprocesses auto --dist loadgroup --nbval --nbval-current-env tests book
@@ -27,7 +28,7 @@ lowest: | environment
 	$(BIN)/uv pip compile --quiet --resolution lowest-direct pyproject.toml > _build/lowest.txt
 	$(BIN)/uv run --no-project --isolated --python $(BIN)/python --with-requirements _build/lowest.txt \
 		--with-editable . --with hmmlearn,hypothesis,mpmath,pandas,playwright,pytest,pyyaml \
-		python -m pytest --quiet -m "not slow" tests/models tests/input tests/numerics
+		python -m pytest --quiet $(QUICK)
 
 lint: .venv/has-tools
 	$(BIN)/ruff check .

@@ -5,16 +5,16 @@ An independent implementation of the model in Munari, Buratto, Chiariotti, Badia
 """
 
 from . import forgetful, full_sequence, information, optimize, simulation
-from ._calibrate import calibrate
 from ._capture import Capture
 from ._channel import Channel
 from ._deployment import Deployment
 from ._estimate import AccuracyWarning, Distribution, Estimate
-from ._fit import Fit, fit
 from ._input.sequences import SILENCE
+from ._learning.calibrate import calibrate
+from ._learning.fit import Fit, fit
 from ._network import Network
+from ._planning.sweep import Grid, sweep
 from ._source import Source
-from ._sweep import Grid, sweep
 
 __version__ = "0.3.0"
 

@@ -13,17 +13,17 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from ._common_rate import CommonRate
 from ._deployment import Deployment
 from ._input import limits, scalars
 from ._input.scalars import Seed
 from ._network import Network
-from ._numerics import search
-from ._objective import ChannelLaw, Objective, Receiver
-from ._policies import Policies
+from ._planning import search
+from ._planning.common_rate import CommonRate
+from ._planning.objective import ChannelLaw, Objective, Receiver
+from ._planning.policies import Policies
+from ._planning.sweep import at_radii
+from ._planning.theorem import ConditionWarning, condition_holds, doubt_about_thresholds, max_alpha
 from ._source import Source
-from ._sweep import at_radii
-from ._theorem import ConditionWarning, condition_holds, doubt_about_thresholds, max_alpha
 
 __all__ = [
     "ConditionWarning",

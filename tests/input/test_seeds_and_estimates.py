@@ -58,7 +58,7 @@ def test_a_generator_is_a_seed_and_moves_on(call):
 def test_all_that_a_search_samples_follows_its_seed(search, monkeypatch):
     """Any seed should find much the same optimum, so we look at the numbers drawn on the way."""
     monkeypatch.setattr("fresh._numerics.sampler._WORK", 2**18)
-    monkeypatch.setattr("fresh._policies._SAMPLED_STEPS", 6)
+    monkeypatch.setattr("fresh._planning.policies._SAMPLED_STEPS", 6)
     silences = Packets.silences
 
     def drawn(seed):
@@ -87,7 +87,7 @@ def test_the_starts_of_a_free_search_follow_its_seed(monkeypatch):
             starts.append(start.tolist())
             return minimize(cost, start, **options)
 
-        monkeypatch.setattr("fresh._numerics.search.minimize", spy)
+        monkeypatch.setattr("fresh._planning.search.minimize", spy)
         optimize.unrestricted_access(SOURCE, Network(300, 150), forgetful, seed=seed)
         return starts[0]
 

@@ -9,9 +9,9 @@ import pytest
 from numpy.testing import assert_array_equal
 
 from fresh import Network, Source, fit, forgetful, full_sequence
-from fresh._input import logs
+from fresh._learning import logs
 from tests.input.test_bad_input import refused
-from tests.models.test_fit import log
+from tests.learning.test_fit import log
 
 SLOTS = np.cumsum(np.random.default_rng(0).geometric(0.4, 300))
 SLOTS -= SLOTS[0]

@@ -14,7 +14,7 @@ from typing import Any
 import numpy as np
 from scipy.optimize import brentq, minimize, minimize_scalar
 
-from . import Flags, Floats, Integers
+from .._numerics import Flags, Floats, Integers
 
 Choose = Callable[[Sequence[Any]], int]
 Costs = Callable[[Sequence[Any]], Floats]

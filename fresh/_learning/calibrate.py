@@ -7,11 +7,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import expit, log_expit, logit, xlogy
 
-from . import _readings, simulation
-from ._estimate import AccuracyWarning
-from ._input import caller, logs
-from ._numerics import TINY, Floats, Integers, chunks, likelihood, profile
-from ._source import Source
+from .. import _readings, simulation
+from .._estimate import AccuracyWarning
+from .._input import caller
+from .._numerics import TINY, Floats, Integers, chunks
+from .._source import Source
+from . import likelihood, logs, profile
 
 _FEWEST_PACKETS = 10  # in each true state
 _LEAST_EVIDENCE = 2  # nats by which a chain must beat a truth without memory

@@ -7,11 +7,12 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._estimate import AccuracyWarning
-from ._input import caller, logs
-from ._numerics import Floats, Integers, innovations, profile
-from ._numerics.likelihood import PacketLog
-from ._source import Source
+from .._estimate import AccuracyWarning
+from .._input import caller
+from .._numerics import Floats, Integers
+from .._source import Source
+from . import innovations, logs, profile
+from .likelihood import PacketLog
 
 _FEWEST_PACKETS = 10
 _LEAST_EVIDENCE = 8  # nats by which a chain must beat independent readings

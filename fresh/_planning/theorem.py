@@ -8,9 +8,9 @@ import math
 import numpy as np
 from scipy.optimize import brentq
 
-from . import _readings
-from ._input import scalars
-from ._network import Network, ring_nodes
+from .. import _readings
+from .._input import scalars
+from .._network import Network, ring_nodes
 
 _NEXT_TO_NO_LOSS = 1e-100  # stands in for 0, where the inequality reads 0 ≥ 0
 

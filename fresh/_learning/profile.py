@@ -16,7 +16,7 @@ from typing import Any
 import numpy as np
 from scipy.optimize import brentq, minimize
 
-from . import Floats
+from .._numerics import Floats
 
 LogLikelihood = Callable[[Floats], float]
 

@@ -7,11 +7,12 @@ from functools import cache
 import numpy as np
 from scipy.optimize import minimize_scalar
 
-from . import forgetful
-from ._estimate import warn_if_missed
-from ._numerics import Flags, means, search
-from ._objective import Objective
-from ._policies import Policies
+from .. import forgetful
+from .._estimate import warn_if_missed
+from .._numerics import Flags, means
+from . import search
+from .objective import Objective
+from .policies import Policies
 
 _STEP = math.exp(0.5)  # between the rates of a scan
 _LEAST_LOAD = 1e-16  # where a scan ends, for a source that one packet reveals for ever

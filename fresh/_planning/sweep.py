@@ -10,13 +10,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._deployment import Deployment
-from ._estimate import warn_if_missed
-from ._input import arrays, caller, limits, scalars
-from ._network import Network, along_radius
-from ._numerics import Floats, chunks
-from ._objective import ChannelLaw, Objective, Receiver, batches, law_of
-from ._source import Source
+from .._deployment import Deployment
+from .._estimate import warn_if_missed
+from .._input import arrays, caller, limits, scalars
+from .._network import Network, along_radius
+from .._numerics import Floats, chunks
+from .._source import Source
+from .objective import ChannelLaw, Objective, Receiver, batches, law_of
 
 _FIELDS = {
     Network: ("radius", "ring_width", "density", "zeta", "erasure", "alpha"),

@@ -6,9 +6,8 @@ import pytest
 from scipy.stats import kstest
 
 from fresh import AccuracyWarning, Deployment, Source, fit, simulation
-from fresh._input import logs
-from fresh._numerics import innovations
-from fresh._numerics.likelihood import PacketLog
+from fresh._learning import innovations, logs
+from fresh._learning.likelihood import PacketLog
 from tests import oracles
 
 METRES = np.linspace(10, 300, 40)

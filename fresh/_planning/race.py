@@ -11,11 +11,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from . import Floats, Integers, means
-from .markov import Chain
-from .measures import Measure
-from .regression import regressed
-from .sampler import Sampler, side_by_side, weighted
+from .._numerics import Floats, Integers, means
+from .._numerics.markov import Chain
+from .._numerics.measures import Measure
+from .._numerics.regression import regressed
+from .._numerics.sampler import Sampler, side_by_side, weighted
 
 _INDIFFERENCE = 0.003  # how much better, as a share, a dropped candidate may be
 _SIGMAS = 3

@@ -7,12 +7,13 @@ from typing import Any
 
 import numpy as np
 
-from . import _deployment, _readings
-from ._deployment import Deployment
-from ._input import scalars
-from ._network import Network, ring_nodes
-from ._numerics import Flags, Floats, search
-from ._objective import ChannelLaw, Objective, law_of
+from .. import _deployment, _readings
+from .._deployment import Deployment
+from .._input import scalars
+from .._network import Network, ring_nodes
+from .._numerics import Flags, Floats
+from . import search
+from .objective import ChannelLaw, Objective, law_of
 
 _SAMPLED_STEPS = 48
 

@@ -8,9 +8,9 @@ from typing import Any, NamedTuple, SupportsFloat
 import numpy as np
 from numpy.typing import ArrayLike
 
+from .._input import arrays, labels, scalars, times
+from .._input.sequences import SILENCE
 from .._numerics import Flags, Floats, Integers
-from . import arrays, labels, scalars, times
-from .sequences import SILENCE
 
 When = ArrayLike | Iterable[date | timedelta]
 SlotLength = timedelta | np.timedelta64 | SupportsFloat | None

@@ -5,12 +5,13 @@ from typing import Any, Protocol
 
 import numpy as np
 
-from . import forgetful, full_sequence
-from ._channel import Channel
-from ._estimate import Estimate, warn_if_missed
-from ._input import scalars
-from ._numerics import Floats, means, measures, race
-from ._source import Source, chain_of
+from .. import forgetful, full_sequence
+from .._channel import Channel
+from .._estimate import Estimate, warn_if_missed
+from .._input import scalars
+from .._numerics import Floats, means, measures
+from .._source import Source, chain_of
+from . import race
 
 ChannelLaw = tuple[float, Floats]
 """A channel's success probability and emission matrix."""

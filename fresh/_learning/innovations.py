@@ -9,7 +9,7 @@ fitted parameters projected out as in Neyman's C(α) test.
 import numpy as np
 from scipy.special import chdtrc, logit
 
-from . import TINY, Floats
+from .._numerics import TINY, Floats
 from .likelihood import PacketLog
 
 _WINDOWS = (1, 5, 30)  # numbers of recent innovations to add up
