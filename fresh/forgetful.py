@@ -14,7 +14,9 @@ from numpy.typing import ArrayLike
 from ._channel import Channel, require_pair, stack_of
 from ._estimate import Distribution, Estimate, single, warn_if_missed
 from ._input import arrays, limits, sequences
-from ._numerics import MAX_AGE, Floats, age_sum, distributions, markov, means, measures, silence
+from ._numerics import MAX_AGE, Floats, distributions, markov, means, measures
+from ._numerics.summed import age_sum
+from ._numerics.tracking import silence
 from ._source import Source, chain_of
 
 __all__ = ["cdf", "entropy", "map_error", "table", "track"]

@@ -16,7 +16,8 @@ from ._channel import Channel, require_pair, stack_of
 from ._estimate import Distribution, Estimate, method_of, single, warn_if_missed
 from ._input import arrays, limits, scalars, sequences
 from ._input.scalars import Seed
-from ._numerics import Floats, distributions, forward, means, measures, silence
+from ._numerics import Floats, distributions, means, measures
+from ._numerics.tracking import forward, silence
 from ._source import Source, chain_of
 
 __all__ = ["cdf", "entropy", "map_error", "track"]

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from .._numerics import Floats
-from .._numerics.silence import Receptions, impossible
+from .._numerics.tracking.silence import Receptions, impossible
 from . import arrays, caller, labels, limits, times
 
 SILENCE = -1

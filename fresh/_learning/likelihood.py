@@ -13,9 +13,10 @@ import math
 
 import numpy as np
 
-from .._numerics import MAX_AGE, TINY, Floats, Integers, chunks, forward
+from .._numerics import MAX_AGE, TINY, Floats, Integers, chunks
 from .._numerics.markov import Chain
-from .._numerics.silence import Receptions
+from .._numerics.tracking import forward
+from .._numerics.tracking.silence import Receptions
 
 _FARTHEST = 1e300  # stands for an infinite distance, and keeps 0 * log(distance) a number
 _NEVER = 1e-12  # stands for probability 0 in the filter, which cannot go on from the impossible

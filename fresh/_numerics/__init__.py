@@ -4,7 +4,8 @@ A channel arrives here as a success probability and a (states, symbols) emission
 the source's chain it makes a hidden Markov model in which most slots are silent. A belief is the
 filter's P(state | outputs), and its age is the number of slots since the last packet.
 
-Start at `means`, which picks a solver for a long-run mean, or at `forward`, which tracks.
+Start at `means`, which picks a method for a long-run mean, or at `tracking`. Each method has a
+folder, and all of them share `markov` and `measures`.
 """
 
 from collections.abc import Iterator

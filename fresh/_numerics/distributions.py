@@ -8,12 +8,12 @@ import math
 import numpy as np
 
 from . import MAX_AGE, Floats, Integers, chunks
-from .age_sum import at_ages
-from .geometric import LOG_NEGLIGIBLE, log_silence
 from .markov import Chain, posteriors
 from .means import NOISE, Goal, alternates, uninformative
 from .measures import entropy
-from .sampler import SMALLEST_SUCCESS, Sampler
+from .sampled.sampler import SMALLEST_SUCCESS, Sampler
+from .summed.age_sum import at_ages
+from .summed.geometric import LOG_NEGLIGIBLE, log_silence
 
 _WORK = 2**25  # cells of ages * entries of the emission matrix
 _MIN_CELLS, _MAX_CELLS = 2**6, 2**19

@@ -11,10 +11,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from . import Flags, Floats, age_sum, alphabet, bounds, poisson
+from . import Flags, Floats
 from .markov import Chain
 from .measures import Measure, entropy, map_error
-from .sampler import SMALLEST_SUCCESS, Sampler, weighted
+from .sampled.sampler import SMALLEST_SUCCESS, Sampler, weighted
+from .summed import age_sum
+from .two_states import alphabet, bounds, poisson
 
 Emissions = Sequence[Floats] | Floats
 Streams = Callable[[], np.random.Generator]

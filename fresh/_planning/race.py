@@ -14,8 +14,8 @@ import numpy as np
 from .._numerics import Floats, Integers, means
 from .._numerics.markov import Chain
 from .._numerics.measures import Measure
-from .._numerics.regression import regressed
-from .._numerics.sampler import Sampler, side_by_side, weighted
+from .._numerics.sampled.regression import regressed
+from .._numerics.sampled.sampler import Sampler, side_by_side, weighted
 
 _INDIFFERENCE = 0.003  # how much better, as a share, a dropped candidate may be
 _SIGMAS = 3

@@ -22,7 +22,7 @@ from fresh import (
     simulation,
     sweep,
 )
-from fresh._numerics.runs import Packets
+from fresh._numerics.sampled.runs import Packets
 
 from .test_bad_input import CHANNEL, SOURCE
 
@@ -57,7 +57,7 @@ def test_a_generator_is_a_seed_and_moves_on(call):
 )
 def test_all_that_a_search_samples_follows_its_seed(search, monkeypatch):
     """Any seed should find much the same optimum, so we look at the numbers drawn on the way."""
-    monkeypatch.setattr("fresh._numerics.sampler._WORK", 2**18)
+    monkeypatch.setattr("fresh._numerics.sampled.sampler._WORK", 2**18)
     monkeypatch.setattr("fresh._planning.policies._SAMPLED_STEPS", 6)
     silences = Packets.silences
 

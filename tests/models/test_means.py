@@ -17,7 +17,8 @@ from fresh import (
     full_sequence,
     information,
 )
-from fresh._numerics import alphabet, means
+from fresh._numerics import means
+from fresh._numerics.two_states import alphabet
 from tests import oracles
 
 ROTATION = Source(np.roll(np.eye(3), 1, axis=1))
@@ -146,7 +147,7 @@ def test_condensing_many_symbols_changes_no_entropy(receiver, alpha, monkeypatch
 
 @pytest.mark.parametrize("states", [2, 3])
 def test_a_missed_tolerance_warns_and_reports_the_larger_error(states, monkeypatch):
-    monkeypatch.setattr("fresh._numerics.sampler._WORK", 2**20)
+    monkeypatch.setattr("fresh._numerics.sampled.sampler._WORK", 2**20)
     pair = paired(Source.birth_death(states), Network())
     with pytest.warns(AccuracyWarning, match="missed its tolerance of 1e-16"):
         estimate = full_sequence.entropy(*pair, tolerance=1e-16)
@@ -159,11 +160,15 @@ def test_a_missed_tolerance_warns_and_reports_the_larger_error(states, monkeypat
 @pytest.mark.parametrize(
     ("solver", "states", "call"),
     [
-        ("age_sum.means", 2, forgetful.entropy),
-        ("poisson.means", 2, full_sequence.entropy),
-        ("bounds.mean", 2, full_sequence.map_error),
-        ("sampler.Sampler.average", 3, full_sequence.entropy),
-        ("sampler.Sampler.average", 3, partial(full_sequence.cdf, bits=[0.3], tolerance=0.02)),
+        ("summed.age_sum.means", 2, forgetful.entropy),
+        ("two_states.poisson.means", 2, full_sequence.entropy),
+        ("two_states.bounds.mean", 2, full_sequence.map_error),
+        ("sampled.sampler.Sampler.average", 3, full_sequence.entropy),
+        (
+            "sampled.sampler.Sampler.average",
+            3,
+            partial(full_sequence.cdf, bits=[0.3], tolerance=0.02),
+        ),
     ],
 )
 def test_a_clamp_does_not_hide_a_faulty_solver(solver, states, call, fault, monkeypatch):

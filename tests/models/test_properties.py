@@ -23,7 +23,7 @@ SEEDS = st.integers(0, 2**32)
 def little_sampling():
     """Hard cases then give up early, which is quick and also tests the errors that they report."""
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr("fresh._numerics.sampler._WORK", 2**21)
+        patch.setattr("fresh._numerics.sampled.sampler._WORK", 2**21)
         yield
 
 

@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 
 from fresh import Channel, Network, Source, forgetful, full_sequence
-from fresh._numerics import bounds, measures
+from fresh._numerics import measures
+from fresh._numerics.two_states import bounds
 from fresh._source import chain_of
 from tests import oracles
 

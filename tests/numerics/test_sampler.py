@@ -7,7 +7,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 from fresh import AccuracyWarning, Channel, Network, Source, forgetful, full_sequence
-from fresh._numerics.regression import regressed
+from fresh._numerics.sampled.regression import regressed
 from tests import oracles
 
 
@@ -82,7 +82,7 @@ def test_a_weighted_distribution_is_the_exact_one_for_perfect_readings(source):
 def test_windows_that_are_merged_to_save_memory_give_the_same_result(monkeypatch):
     source, channel, exact = independent([(1e-6, 1)] * 2, Network(250))
     apart = full_sequence.entropy(source, channel, tolerance=0.008 * exact)
-    monkeypatch.setattr("fresh._numerics.sampler._KEPT_ENTRIES", 2**11)
+    monkeypatch.setattr("fresh._numerics.sampled.sampler._KEPT_ENTRIES", 2**11)
     merged = full_sequence.entropy(source, channel, tolerance=0.008 * exact)
     assert merged != apart
     assert abs(merged - exact) < 4 * merged.error
@@ -90,7 +90,7 @@ def test_windows_that_are_merged_to_save_memory_give_the_same_result(monkeypatch
 
 
 def test_a_filter_that_cannot_settle_warns_and_its_error_covers_the_truth(monkeypatch):
-    monkeypatch.setattr("fresh._numerics.sampler._WORK", 2**20)
+    monkeypatch.setattr("fresh._numerics.sampled.sampler._WORK", 2**20)
     source, channel, exact = independent([(1e-7, 1)] * 2, Network(250, alpha=0.15))
     with pytest.warns(AccuracyWarning, match="missed its tolerance"):
         estimate = full_sequence.entropy(source, channel)

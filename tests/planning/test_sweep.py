@@ -105,7 +105,7 @@ def test_a_sweep_watches_the_place_that_it_is_given():
 
 
 def test_a_miss_warns_once(monkeypatch):
-    monkeypatch.setattr("fresh._numerics.sampler._WORK", 2**15)
+    monkeypatch.setattr("fresh._numerics.sampled.sampler._WORK", 2**15)
     with pytest.warns(AccuracyWarning, match="a point of the sweep") as caught:
         sweep(full_sequence, Source.birth_death(3, 1e-6), Network(alpha=0.2), radius=[100, 200])
     assert len(caught) == 1

@@ -14,9 +14,9 @@ from collections.abc import Callable
 
 import numpy as np
 
-from . import Floats
-from .markov import Chain
-from .measures import Measure
+from .. import Floats
+from ..markov import Chain
+from ..measures import Measure
 from .regression import regressed
 from .runs import Forcing, Packets, Runs, Statistic
 

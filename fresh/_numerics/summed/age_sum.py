@@ -12,9 +12,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from . import MAX_AGE, Floats, Integers, chunks, geometric
-from .markov import Chain, posteriors
-from .measures import Measure, map_error
+from .. import MAX_AGE, Floats, Integers, chunks
+from ..markov import Chain, posteriors
+from ..measures import Measure, map_error
+from . import geometric
 
 _SHARED_ENTRIES = 2**9  # channels are summed together while their emissions hold no more
 _ROUNDING = 2e-13

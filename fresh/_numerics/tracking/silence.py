@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from . import Floats, Integers, chunks
-from .markov import Chain
+from .. import Floats, Integers, chunks
+from ..markov import Chain
 
 
 class Receptions(NamedTuple):

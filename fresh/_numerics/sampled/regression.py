@@ -6,7 +6,7 @@ Carlo Methods in Financial Engineering, section 4.1.
 
 import numpy as np
 
-from . import Floats
+from .. import Floats
 
 _MAX_SIGMAS = 4
 

@@ -18,9 +18,9 @@ from collections.abc import Callable
 
 import numpy as np
 
-from . import TINY, Floats, chunks
+from .. import TINY, Floats, chunks
+from ..measures import entropy
 from .chebyshev import Grid
-from .measures import entropy
 
 # If v is analytic within π of an interval of half-width w, n nodes leave an error near
 # exp(-π n / w). So 4.2 w pairs of nodes aim at 3e-12, which mostly meets the goal at once.

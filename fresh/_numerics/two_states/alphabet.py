@@ -12,7 +12,7 @@ from collections.abc import Sequence
 import numpy as np
 from scipy.special import expit
 
-from . import Floats
+from .. import Floats
 
 _POINTS = 6
 _FEW_SYMBOLS = 2 * _POINTS  # there is nothing to gain from condensing these

@@ -11,8 +11,8 @@ recognition", Proc. IEEE 77(2); Blelloch (1990), "Prefix sums and their applicat
 
 import numpy as np
 
-from . import Floats, Integers, chunks
-from .markov import Chain, tabulated
+from .. import Floats, Integers, chunks
+from ..markov import Chain, tabulated
 from .silence import Receptions, impossible
 
 _SCAN_ENTRIES = 180_000  # no power of two, whose strides collide in the cache

@@ -16,9 +16,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from . import TINY, Floats, Integers
-from .geometric import log_silence
-from .markov import Chain
+from .. import TINY, Floats, Integers
+from ..markov import Chain
+from ..summed.geometric import log_silence
 
 _SHORT_ALPHABET = 16
 _MAX_STATE_CONTROLS = 32  # more states are pooled, so that controls stay far fewer than runs

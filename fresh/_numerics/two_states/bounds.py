@@ -23,11 +23,11 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import splu
 
-from . import TINY, Floats, Integers
+from .. import TINY, Floats, Integers
+from ..markov import Chain
+from ..measures import Measure
+from ..summed.geometric import log_silence
 from .alphabet import log_ratios, occurring
-from .geometric import log_silence
-from .markov import Chain
-from .measures import Measure
 
 _FIRST_NODES = 201
 _MAX_NODES = 60_000

@@ -15,7 +15,7 @@ from functools import cache
 
 import numpy as np
 
-from . import MAX_AGE, Floats, Integers
+from .. import MAX_AGE, Floats, Integers
 
 LOG_NEGLIGIBLE = -32  # ages whose probability adds up to exp(-32) = 1e-14 are left out
 

@@ -12,7 +12,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from . import Floats, chunks
+from .. import Floats, chunks
 
 
 class Grid:

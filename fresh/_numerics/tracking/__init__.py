@@ -1,0 +1,4 @@
+"""The belief in every slot of one given sequence of outputs.
+
+Start at `forward`, which filters from packet to packet. `silence` fills in the slots between.
+"""
