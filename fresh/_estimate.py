@@ -3,13 +3,13 @@
 import math
 import numbers
 import operator
-import warnings
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 
+from ._input import caller
 from ._numerics import Floats
 from ._numerics.means import Means
 
@@ -141,14 +141,13 @@ def method_of(sampled: bool) -> Method:
 
 
 def single(what: str, means: Means) -> Estimate:
-    """The one result in `means`. A miss warns the caller of the function that calls this one."""
+    """The one result in `means`, with a warning if it missed its tolerance."""
     error = float(means.error[0])
-    warn_if_missed(what, error, float(means.allowed[0]), depth=4)
+    warn_if_missed(what, error, float(means.allowed[0]))
     return Estimate(float(means.value[0]), error, method_of(means.sampled[0]))
 
 
-def warn_if_missed(what: str, error: float, tolerance: float, depth: int = 3) -> None:
-    """Warn the caller of the public function that calls this one."""
+def warn_if_missed(what: str, error: float, tolerance: float) -> None:
     if error > tolerance:
         message = f"{what} missed its tolerance of {tolerance:.3g}; its error is {error:.2g}"
-        warnings.warn(message, AccuracyWarning, stacklevel=depth)
+        caller.warn(message, AccuracyWarning)

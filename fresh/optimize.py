@@ -1,12 +1,13 @@
 """The radius, the access probabilities and the reporting rate that serve a receiver best.
 
+The paper seeks the best radius in Secs. III and IV, and the best access probabilities in Sec. V-B.
+
 Each search takes a ``receiver``, :mod:`fresh.forgetful` or :mod:`fresh.full_sequence`, and a
 ``measure``, ``"entropy"`` or ``"map_error"``. Where that is sampled (full sequence, more than two
 states), candidates race on shared random numbers until none can be 0.5 % better than the winner.
 """
 
 import math
-import warnings
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Any, TypeVar
@@ -14,7 +15,7 @@ from typing import Any, TypeVar
 import numpy as np
 
 from ._deployment import Deployment
-from ._input import limits, scalars
+from ._input import caller, limits, scalars
 from ._input.scalars import Seed
 from ._network import Network
 from ._planning import search
@@ -138,9 +139,7 @@ def access(
         zeta = policies.best_sensors()
     else:
         if doubt := doubt_about_thresholds(network, source.states, location_aware):
-            warnings.warn(
-                f"{doubt}; a threshold may not be optimal", ConditionWarning, stacklevel=2
-            )
+            caller.warn(f"{doubt}; a threshold may not be optimal", ConditionWarning)
         zeta = policies.best_threshold()
     objective.warn_if_unsure()
     return replace(network, zeta=zeta)

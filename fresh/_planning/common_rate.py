@@ -49,7 +49,7 @@ class CommonRate:
         found = self._means_at(least)
         place = int(found.value.argmax())
         what = f"the {self._objective.name} at the least zeta"
-        warn_if_missed(what, found.error[place], found.allowed[place], depth=4)
+        warn_if_missed(what, found.error[place], found.allowed[place])
         return least
 
     def _first_sufficient(self, target: float) -> float:

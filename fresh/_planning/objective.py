@@ -96,9 +96,9 @@ class Objective:
         return best
 
     def warn_if_unsure(self) -> None:
-        """About the last choice; it warns the caller of the function that calls this."""
+        """Warn if the last choice is less sure than was aimed for."""
         what = "the search (as a share of the value)" if self.sampled else f"the best {self.name}"
-        warn_if_missed(what, self._last_error, self._last_allowed, depth=4)
+        warn_if_missed(what, self._last_error, self._last_allowed)
 
 
 def law_of(channel: Channel) -> ChannelLaw:

@@ -119,7 +119,7 @@ def _means(objectives: list[Objective], channels: _Channels, axes: dict[str, Flo
     if found.size:
         _, error, allowed = found.reshape(3, -1)
         worst = np.argmax(error - allowed)
-        warn_if_missed("a point of the sweep", error[worst], allowed[worst], depth=4)
+        warn_if_missed("a point of the sweep", error[worst], allowed[worst])
     return found[:2].reshape(2, len(objectives), *sizes)
 
 
