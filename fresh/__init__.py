@@ -2,7 +2,12 @@
 
 An independent implementation of the model in Munari, Buratto, Chiariotti, Badia and Popovski,
 "A Spatio-Temporal Model for Information Freshness in Massive Random Access".
+
+The modules beside this one follow the paper, and each names its section. Start at `_source` and
+`_network`, which reduces to a `_channel`. Then read the receivers, `forgetful` and `full_sequence`.
 """
+
+import sys
 
 from . import forgetful, full_sequence, information, optimize, simulation
 from ._capture import Capture
@@ -39,3 +44,9 @@ __all__ = [
     "simulation",
     "sweep",
 ]
+
+# A pickle names the module of each class in it. These are the names that version 0.3.0 wrote.
+sys.modules["fresh._calibrate"] = sys.modules["fresh._learning.calibrate"]
+sys.modules["fresh._fit"] = sys.modules["fresh._learning.fit"]
+sys.modules["fresh._sweep"] = sys.modules["fresh._planning.sweep"]
+sys.modules["fresh._theorem"] = sys.modules["fresh._planning.theorem"]

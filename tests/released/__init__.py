@@ -1,4 +1,4 @@
-"""Programs written against the releases 18ddff5 and 12476ac. They pass in every later one."""
+"""Programs written against the releases 18ddff5, 12476ac and 280766a. They pass in later ones."""
 
 import json
 from pathlib import Path

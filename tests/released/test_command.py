@@ -26,6 +26,7 @@ def fresh(*arguments):
         ([], 2, "usage"),
         (["parameters", "-f", STORED / "record-12476ac.json"], 0, "0.375"),
         (["parameters", "-p", "threshold_db", "7.5", "-p", "duty_cycle", "0.1"], 0, "7.5"),
+        (["parameters", "-f", STORED / "record-280766a.json"], 0, "DENI058"),
         (["lab", "--help"], 0, "DIR"),
     ],
 )

@@ -1,0 +1,78 @@
+"""What a release pickled opens whole, and still gives the values that it gave then."""
+
+import pickle
+import sys
+from dataclasses import replace
+
+import pandas as pd
+import pytest
+from numpy.testing import assert_allclose
+
+from fresh import Channel, Network, Source, forgetful
+from tests import builds
+
+from . import STORED, pickles, stored
+
+PICKLED = pickle.loads((STORED / "pickles-280766a.pkl").read_bytes())
+
+
+def load(name):
+    return pickle.loads(PICKLED[name])
+
+
+def assert_holds(found, released, place):
+    """Later releases may add attributes."""
+    if isinstance(released, dict):
+        for key, value in released.items():
+            assert_holds(found[key], value, f"{place}.{key}")
+    elif isinstance(released, list):
+        for each, value in zip(found, released, strict=True):
+            assert_holds(each, value, place)
+    elif isinstance(released, float):
+        assert found == pytest.approx(released, rel=1e-12, abs=0), place
+    else:
+        assert found == released, place
+
+
+@pytest.mark.parametrize("name", PICKLED)
+def test_an_object_has_its_attributes_and_can_be_stored_again(name):
+    thing, released = load(name), dict(stored("pickles"))[name]
+    assert_holds(pickles.described(thing), released, name)
+    assert_holds(pickles.described(pickle.loads(pickle.dumps(thing))), released, name)
+
+
+def test_a_moved_class_loads_in_a_program_that_has_not_imported_fresh():
+    code = f"import pickle; print(pickle.loads({PICKLED['law']!r})(0))"
+    assert builds.run(sys.executable, "-c", code).stdout == "[1. 1.]\n"
+
+
+def test_a_stored_law_still_makes_new_fields():
+    found = load("calibration")
+    by_hand = [(1 + 200 / found.length) ** -alpha for alpha in found.alpha]
+    assert_allclose(load("law")(200), by_hand)
+    assert Network(30, 10, reliability=found.reliability) == load("calibrated network")
+    assert_allclose(replace(load("calibrated deployment"), zeta=0.1).sensor_reliability[2], by_hand)
+
+
+def test_stored_models_give_the_stored_result():
+    assert load("network").channel() == load("channel")
+    bits = forgetful.entropy(load("source"), load("channel"))
+    assert bits.value == pytest.approx(load("estimate").value, abs=1e-9)
+
+
+def test_labels_are_still_matched():
+    rates = pd.Series({"west": 0.3, "north": 0.1, "east": 0.2})
+    assert replace(load("labelled deployment"), zeta=rates).zeta.tolist() == [0.1, 0.2, 0.3]
+    swapped = Channel(0.2, pd.DataFrame([[0.3, 0.7], [0.9, 0.1]], ["jam", "clear"]))
+    with pytest.raises(ValueError, match="in the source's order"):
+        forgetful.entropy(load("labelled source"), swapped)
+    source = pd.DataFrame([[0.96, 0.04], [0.02, 0.98]], ["jam", "clear"], ["jam", "clear"])
+    with pytest.raises(ValueError, match="in the source's order"):
+        forgetful.entropy(Source(source), load("labelled channel"))
+
+
+def test_a_notebooks_objects_still_work():
+    assert "reproduced: **1**" in load("ledger").tally()
+    assert load("explorer").view(k=4).note == "k is 4"
+    assert "k is 3" in "".join(load("frame").panels[0].pieces())
+    assert "75.0% for a jam" in load("steering").frame(["1"]).note
