@@ -15,7 +15,7 @@ from .._numerics import Floats, Integers, means
 from .._numerics.markov import Chain
 from .._numerics.measures import Measure
 from .._numerics.sampled.regression import regressed
-from .._numerics.sampled.sampler import Sampler, side_by_side, weighted
+from .._numerics.sampled.sampler import Sampler, weighted
 
 _INDIFFERENCE = 0.003  # how much better, as a share, a dropped candidate may be
 _SIGMAS = 3
@@ -37,7 +37,7 @@ def best(
     """
     channels_of = np.arange(success.size).reshape(success.shape)
     screened = means.full_sequence(chain, success.ravel(), emissions, measure, streams, _SCREENING)
-    field, doubt = _survivors(screened, channels_of)
+    field, doubt = _after_screening(screened, channels_of)
     samplers = {
         channel: Sampler(chain, success.flat[channel], emissions[channel], streams())
         for channel in channels_of[field].ravel().tolist()
@@ -49,36 +49,24 @@ def best(
 
     for channel, sampler in samplers.items():
         sampler.burn_in(measure, means.Goal.absolute(_INDIFFERENCE / 10 * screened.value[channel]))
-    # Windows of one length use their random numbers alike.
-    memory = max(sampler.memory for sampler in samplers.values())
-    runs, most = sampler.runs, max(_RACING_WORK * sampler.max_steps // memory, 1)
-    windows: dict[int, list[tuple[Floats, Floats]]] = {channel: [] for channel in samplers}
+    slowest = max(samplers.values(), key=lambda sampler: sampler.memory)
+    memory = slowest.memory  # windows of one length use their random numbers alike
+    rng, done, most = streams(), 0, max(_RACING_WORK * slowest.max_steps // memory, 1)
+    by_run = list(screened.value[:, None])  # what is not sampled costs the same in every run
 
-    def by_run(channel: int, new_streams: list[np.random.Generator]) -> Floats:
-        """The channel's cost in every run so far, after one more window for each stream."""
-        if channel not in samplers:
-            return np.full(runs * done, screened.value[channel])
-        for stream in new_streams:
-            samplers[channel].rng = copy.deepcopy(stream)
-            windows[channel].append(samplers[channel].window(memory, weighted(measure)))
-        adjusted, _ = regressed(*side_by_side(windows[channel]))
-        return np.asarray(adjusted[0])
-
-    rng, done = streams(), 0
-    while True:
-        new_streams = rng.spawn(max(done // 2, 1))  # each round adds half as many windows again
-        done += len(new_streams)
-        costs = np.array([sum(by_run(k, new_streams) for k in channels_of[each]) for each in field])
-        leader = int(costs.mean(axis=1).argmin())
-        leads = costs[leader] - costs  # (field, runs): by how much each rival beats the leader
-        errors = leads.std(axis=1) / np.sqrt(leads.shape[1])
-        doubts = _as_share(leads.mean(axis=1) + _SIGMAS * errors, costs[leader].mean())
-        field = [field[leader], *np.compress(doubts > _INDIFFERENCE, field).tolist()]
-        if len(field) == 1 or done >= most:
-            return field[0], float(doubts.max())
+    while len(field) > 1 and done < most:
+        shared = rng.spawn(max(done // 2, 1))  # each round adds half as many windows again
+        done += len(shared)
+        for channel in samplers.keys() & channels_of[field].ravel().tolist():
+            observed = samplers[channel].windows(memory, weighted(measure), copy.deepcopy(shared))
+            adjusted, _ = regressed(*observed)
+            by_run[channel] = adjusted[0]
+        costs = [sum(by_run[channel] for channel in channels_of[each]) for each in field]
+        field, doubt = _after_round(field, np.array(np.broadcast_arrays(*costs)))
+    return field[0], doubt
 
 
-def _survivors(screened: means.Means, channels_of: Integers) -> tuple[list[int], float]:
+def _after_screening(screened: means.Means, channels_of: Integers) -> tuple[list[int], float]:
     """The leader and the rivals whose intervals let them beat it, and the largest such doubt."""
     value = screened.value[channels_of].sum(axis=1)
     spread = (np.where(screened.sampled, _SIGMAS, 1) * screened.error)[channels_of].sum(axis=1)
@@ -86,6 +74,16 @@ def _survivors(screened: means.Means, channels_of: Integers) -> tuple[list[int],
     doubts = _as_share((value + spread)[leader] - (value - spread), value[leader])
     doubts[leader] = 0
     return [leader, *np.flatnonzero(doubts > _INDIFFERENCE).tolist()], float(doubts.max())
+
+
+def _after_round(field: list[int], costs: Floats) -> tuple[list[int], float]:
+    """The same from (field, runs) costs, which share their draws and so are compared run by run."""
+    leader = int(costs.mean(axis=1).argmin())
+    leads = costs[leader] - costs  # by how much each rival beats the leader
+    errors = leads.std(axis=1) / np.sqrt(leads.shape[1])
+    doubts = _as_share(leads.mean(axis=1) + _SIGMAS * errors, costs[leader].mean())
+    rivals = np.compress(doubts > _INDIFFERENCE, field).tolist()
+    return [field[leader], *rivals], float(doubts.max())
 
 
 def _as_share(leads: Floats, value: float) -> Floats:

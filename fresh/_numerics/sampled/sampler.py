@@ -10,7 +10,8 @@ short runs, or windows, by importance sampling: most are drawn with one extra ju
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
+from functools import partial
 
 import numpy as np
 
@@ -32,6 +33,9 @@ _ENOUGH_JUMPS = 0.25  # rare steps a window, all kinds together, at which none n
 Goal = Callable[[Floats], Floats]
 """Maps values to the errors that they may have."""
 
+_Observed = tuple[Floats, Floats]
+"""Each run's averages: (statistics, runs), and its (controls, runs)."""
+
 
 class Sampler:
     """Averages over the steady state of one filter. Call `burn_in` first.
@@ -52,6 +56,8 @@ class Sampler:
         self.runs = min(max(8192 // states, 256), 1024)
         self.max_steps = max(_WORK // (self.runs * max(states, 8)), 1)
         self.memory, self.bias = 0, 0.0
+        self._windows: list[_Observed] = []
+        self._windows_drawn = 0
 
     def burn_in(self, measure: Measure, goal: Goal) -> Runs:
         """Runs that have forgotten how they started, to within `goal` of their mean `measure`."""
@@ -70,28 +76,33 @@ class Sampler:
     def average(self, runs: Runs, statistic: Statistic, goal: Goal) -> tuple[Floats, Floats, int]:
         """Each statistic's mean and standard error, and the number of beliefs behind them.
 
-        The effort grows until the errors meet `goal`. It is counted in windows if jumps must be
-        forced, and otherwise in steps of `runs`.
+        They come from the long `runs`, or from windows if jumps must be forced.
         """
-        in_windows = self._forcing(self.memory) is not None
-        if in_windows:
-            wanted, steps_each = 1, _window_length(self.memory)
-            observed_each = steps_each - self.memory
-        else:
-            wanted, steps_each, observed_each = _MIN_STEPS, 1, 1
+        if self._forcing(self.memory) is None:
             for _ in range(min(self.memory - 1, self.max_steps // 8)):
                 runs.step()  # as long again, for slow cases too rare to have shown
-        done, most = 0, max(_AVERAGING_WORK * self.max_steps // steps_each, 1)
-        windows: list[tuple[Floats, Floats]] = []
+            more_steps = partial(runs.observe, statistic=statistic)
+            return self._refine(more_steps, goal, wanted=_MIN_STEPS, steps=1, unseen=0)
+
+        def more_windows(count: int) -> _Observed:
+            return self.windows(self.memory, statistic, [self.rng] * count)
+
+        length = _window_length(self.memory)
+        return self._refine(more_windows, goal, wanted=1, steps=length, unseen=self.memory)
+
+    def _refine(
+        self, more: Callable[[int], _Observed], goal: Goal, wanted: int, steps: int, unseen: int
+    ) -> tuple[Floats, Floats, int]:
+        """Ask for `wanted` pieces, and then for more until the errors meet `goal`.
+
+        A piece takes `steps` steps, of which the first `unseen` are not observed. `more(n)` adds
+        n pieces, and returns all that has been observed so far.
+        """
+        done, most = 0, max(_AVERAGING_WORK * self.max_steps // steps, 1)
         while True:
-            if in_windows:
-                for index in range(done, wanted):
-                    _keep(windows, index, self.window(self.memory, statistic))
-                by_run, variances = regressed(*side_by_side(windows))
-            else:
-                by_run, variances = regressed(*runs.observe(wanted - done, statistic))
+            by_run, variances = regressed(*more(wanted - done))
             done, means = wanted, by_run.mean(axis=1)
-            samples = done * self.runs * observed_each
+            samples = done * self.runs * (steps - unseen)
             # The spread cannot show what was too rare to be drawn, such as a very short gap.
             errors = np.maximum(np.sqrt(variances), np.abs(means) / samples)
             shortfall = float((errors / self._left_for_noise(goal(means))).max())
@@ -104,12 +115,33 @@ class Sampler:
         """What the bias leaves of an allowed error. Noise below the bias would gain little."""
         return np.sqrt(np.maximum(0.98 * allowed**2 - self.bias**2, self.bias**2))
 
-    def window(self, memory: int, statistic: Statistic) -> tuple[Floats, Floats]:
-        """New runs through one window: their means and controls after the first `memory` steps."""
-        runs = Runs(self.chain, self.packets, self.runs, self.rng, forcing=self._forcing(memory))
-        for _ in range(memory):
-            runs.step()
-        return runs.observe(_window_length(memory) - memory, statistic)
+    def windows(
+        self, memory: int, statistic: Statistic, rngs: Iterable[np.random.Generator]
+    ) -> _Observed:
+        """Draw a window from each of `rngs`, and return all so far as one with more runs.
+
+        In a window, new runs take `memory` steps before they are observed.
+        """
+        for rng in rngs:
+            runs = Runs(self.chain, self.packets, self.runs, rng, forcing=self._forcing(memory))
+            for _ in range(memory):
+                runs.step()
+            self._keep(runs.observe(_window_length(memory) - memory, statistic))
+        means, controls = zip(*self._windows, strict=True)
+        return np.hstack(means), np.hstack(controls)
+
+    def _keep(self, window: _Observed) -> None:
+        """Add a window to the list or, once that is full, average it into an earlier one.
+
+        Averages of independent runs are independent too, so their spread still gives the error.
+        """
+        earlier, place = divmod(self._windows_drawn, max(_KEPT_ENTRIES // window[0].size, 1))
+        self._windows_drawn += 1
+        if not earlier:
+            self._windows.append(window)
+            return
+        for average, values in zip(self._windows[place], window, strict=True):
+            average += (values - average) / (earlier + 1)
 
     def _forcing(self, memory: int) -> Forcing | None:
         """The steps of T that windows must force, if they would otherwise see too few."""
@@ -123,26 +155,6 @@ class Sampler:
 def _window_length(memory: int) -> int:
     """One memory to forget the start, and as long again to observe, but at least 8 packets."""
     return memory + max(memory, 8)
-
-
-def _keep(windows: list[tuple[Floats, Floats]], index: int, new: tuple[Floats, Floats]) -> None:
-    """Add window number `index`. When the list is full, it is averaged into an earlier one.
-
-    Averages of independent runs are independent too, so their spread still gives the error.
-    """
-    room = max(_KEPT_ENTRIES // new[0].size, 1)
-    earlier, place = divmod(index, room)
-    if not earlier:
-        windows.append(new)
-        return
-    for average, values in zip(windows[place], new, strict=True):
-        average += (values - average) / (earlier + 1)
-
-
-def side_by_side(windows: list[tuple[Floats, Floats]]) -> tuple[Floats, Floats]:
-    """The means and the controls of several windows, as if from one window with more runs."""
-    means, controls = zip(*windows, strict=True)
-    return np.hstack(means), np.hstack(controls)
 
 
 def weighted(measure: Measure) -> Statistic:

@@ -15,6 +15,7 @@ beliefs; Puterman (1994), Markov Decision Processes, chapter 8, for the equation
 
 import math
 from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 
@@ -61,6 +62,14 @@ def _is_symmetric(matrix: Floats, emissions: Floats) -> bool:
     return bool(matrix[0, 1] == matrix[1, 0] and (mismatch <= 1e-14 * emissions[:, 0]).all())
 
 
+class _Outcomes(NamedTuple):
+    """What a slot may do at each point. Each array has shape (channels, outcomes, points)."""
+
+    probabilities: Floats
+    entropies: Floats
+    moves: Floats
+
+
 class _BeliefChain:
     """One slot of the filter, on the log-odds x of the predicted belief, scaled into [-1, 1].
 
@@ -82,11 +91,10 @@ class _BeliefChain:
         pairs = max(math.ceil(_PAIRS_PER_HALF_WIDTH * self.half_width + 1), _MIN_PAIRS)
         return min(pairs if self.symmetric else 2 * pairs, _MAX_ORDER)
 
-    def step(self, points: Floats, likelihoods: Floats) -> tuple[Floats, Floats, Floats]:
-        """Each outcome's probability, the entropy it leaves, and how far it moves each point.
-
-        `likelihoods` has shape (2, outcomes), and each result (outcomes, points).
-        """
+    def step(self, points: Floats, emissions: Floats) -> tuple[_Outcomes, _Outcomes]:
+        """The outcomes of a slot that brings a packet, and the one outcome of a silent slot."""
+        # A column for each symbol of each channel, and a last one for silence, which all share.
+        likelihoods = np.hstack([emissions.transpose(1, 0, 2).reshape(2, -1), np.ones((2, 1))])
         x = np.sqrt((1 + points) / 2) if self.symmetric else points
         log_odds = self.centre + self.half_width * x
         prior = 1 / (1 + np.exp([log_odds, -log_odds]))
@@ -98,7 +106,9 @@ class _BeliefChain:
         if self.symmetric:
             moves *= 4 * x + 2 * moves  # the change in 2x² - 1
         moves += 1e-100  # the barycentric formula divides by the distance to a node
-        return probabilities, entropy(joint / (probabilities + TINY)), moves
+        found = probabilities, entropy(joint / (probabilities + TINY)), moves
+        packet = (each[:-1].reshape(len(emissions), -1, len(points)) for each in found)
+        return _Outcomes(*packet), _Outcomes(*(each[None, -1:] for each in found))
 
     def _change_in_log_odds(self, prior: Floats, likelihoods: Floats, joint: Floats) -> Floats:
         """log(after[1] prior[0] / (after[0] prior[1])), where `after` is the next prediction.
@@ -122,26 +132,23 @@ def _log_odds(zero: float, one: float) -> float:
 
 
 def _collocate(beliefs: _BeliefChain, grid: Grid, success: Floats, emissions: Floats) -> Floats:
-    """Values and errors, shape (2, channels), from one grid."""
-    found = np.empty((2, len(success)))
-    symbols, points = emissions.shape[2], len(grid.points)
-    for batch in chunks(len(success), symbols * points, _STEP_ENTRIES):
-        # One step serves every symbol of every channel, and then silence, which they all share.
-        by_symbol = emissions[batch].transpose(1, 0, 2).reshape(2, -1)
-        outcomes = beliefs.step(grid.points, np.hstack([by_symbol, np.ones((2, 1))]))
-        shape = -1, symbols, points
-        probabilities, entropies, moves = (each[:-1].reshape(shape) for each in outcomes)
-        certain, silent_entropy, silent_moves = (each[None, -1:] for each in outcomes)
+    """Values and errors, shape (2, channels), from one grid.
 
+    The equation's right side is the cost Σ_y p_y H(posterior_y), plus a kernel applied to v. Each
+    has a term for packets and one for silence. Kernels are large, so fewer are made at a time.
+    """
+    found, entries = [], emissions.shape[2] * len(grid.points)
+    for batch in chunks(len(success), entries, _STEP_ENTRIES):
+        packet, silence = beliefs.step(grid.points, emissions[batch])
         p_s = success[batch, None, None]
-        probabilities = p_s * probabilities
-        cost = (probabilities * entropies).sum(axis=1) + ((1 - p_s) * silent_entropy)[:, 0]
-        silent_kernel = grid.mean_kernel(silent_moves, certain)
-        for part in chunks(len(p_s), symbols * grid.order * points):
-            kernel = grid.mean_kernel(moves[part], probabilities[part])
+        p_y = p_s * packet.probabilities
+        cost = (p_y * packet.entropies).sum(axis=1) + ((1 - p_s) * silence.entropies).sum(axis=1)
+        silent_kernel = grid.mean_kernel(silence.moves, silence.probabilities)
+        for part in chunks(len(p_s), entries * grid.order):
+            kernel = grid.mean_kernel(packet.moves[part], p_y[part])
             kernel += (1 - p_s[part]) * silent_kernel
-            found[:, batch][:, part] = _solve(grid, kernel, cost[part])
-    return found
+            found.append(_solve(grid, kernel, cost[part]))
+    return np.hstack(found)
 
 
 def _solve(grid: Grid, kernel: Floats, cost: Floats) -> tuple[Floats, Floats]:
