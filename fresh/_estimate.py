@@ -1,5 +1,6 @@
-"""Results that carry their own error."""
+"""Results that carry their own error, for the means and CDFs of the paper's Secs. III and IV."""
 
+import inspect
 import math
 import numbers
 import operator
@@ -24,12 +25,11 @@ def _plain(value: Any) -> Any:
     return value.value if isinstance(value, Estimate) else value
 
 
-def _all_plain(args: Any, options: dict[str, Any]) -> tuple[tuple[Any, ...], dict[str, Any]]:
-    return tuple(map(_plain, args)), {name: _plain(value) for name, value in options.items()}
-
-
 def _on_value(operation: Callable[..., Any]) -> Callable[..., Any]:
-    return lambda *operands: operation(*map(_plain, operands))
+    def apply(*args: Any, **options: Any) -> Any:
+        return operation(*map(_plain, args), **{key: _plain(each) for key, each in options.items()})
+
+    return apply
 
 
 def _both_ways(operation: Callable[[Any, Any], Any]) -> tuple[Any, Any]:
@@ -91,13 +91,11 @@ class Estimate:
             return getattr(float(self), name)
 
     def __array_ufunc__(self, ufunc: np.ufunc, method: str, *inputs: Any, **options: Any) -> Any:
-        inputs, options = _all_plain(inputs, options)
-        return getattr(ufunc, method)(*inputs, **options)
+        return _on_value(getattr(ufunc, method))(*inputs, **options)
 
     def __array_function__(self, function: Any, _: Any, args: Any, options: Any) -> Any:
-        # An array runs the function itself. Calling it anew would come back here for ever if an
-        # argument is a list of Estimates.
-        return np.empty(0).__array_function__(function, (np.ndarray,), *_all_plain(args, options))
+        # The decorated function would come back here for ever, given a list of Estimates.
+        return _on_value(inspect.unwrap(function))(*args, **options)
 
     def __eq__(self, other: Any) -> Any:
         return vars(self) == vars(other) if isinstance(other, Estimate) else self.value == other
