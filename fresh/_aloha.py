@@ -1,5 +1,7 @@
 """Slotted ALOHA: the chance p_s that a slot delivers a packet, and who sent it.
 
+The paper has one ζ for all in Sec. II-B, and one for each ring in Sec. V-B and its appendix.
+
 `arrival` holds z_i = ζ_i (1 - erasure), the chance that a node of ring i is heard in a slot. A
 packet is decoded if it arrives alone or, with `capture`, outshouts the others. Both forms
 return p_s and each ring's share of the decoded packets, for which `shares` stands in if there
@@ -25,7 +27,10 @@ def one_arrives(nodes: ArrayLike, arrival: float) -> Floats:
 def random_positions(
     nodes: int, shares: Floats, arrival: Floats, capture: Capture | None, ranges: Floats
 ) -> tuple[float, Floats]:
-    """Every slot, each node falls into ring i with probability a_i, so z = Σ a_i z_i."""
+    """Every slot, each node falls into ring i with probability a_i, so z = Σ a_i z_i.
+
+    Then p_s = m z (1 - z)^(m - 1), and ring i sends a share a_i z_i / z of the decoded packets.
+    """
     by_ring = shares * arrival
     mean = float(by_ring.sum())
     if mean == 0:

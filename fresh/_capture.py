@@ -1,4 +1,7 @@
-"""Capture: under Rayleigh fading, the strongest packet of a collision may still be decoded."""
+"""Capture: under Rayleigh fading, the strongest packet of a collision may still be decoded.
+
+This goes beyond the paper, whose Sec. II-B loses every packet of a collision.
+"""
 
 import math
 from dataclasses import dataclass

@@ -1,4 +1,8 @@
-"""The single-sensor equivalent of a sensor field."""
+"""The single-sensor equivalent of a sensor field, from the paper's Sec. II-B.
+
+It holds the observation probabilities of Sec. IV: p(y | x) is p_s * emission[x, y] for a symbol y,
+and 1 - p_s for silence.
+"""
 
 from dataclasses import dataclass, field
 

@@ -1,4 +1,7 @@
-"""Sensors at known distances from one or several places."""
+"""Sensors at known distances from one or several places.
+
+This goes beyond the paper: it is the model of Sec. II-B, with real positions in place of rings.
+"""
 
 from dataclasses import dataclass, field, fields
 from functools import cached_property, partial

@@ -1,4 +1,7 @@
-"""A disc of sensors, cut into rings, that report over slotted ALOHA."""
+"""A disc of sensors, cut into rings, that report over slotted ALOHA.
+
+This is the system model of the paper's Sec. II-B, with the age of information of Sec. II-D.
+"""
 
 import math
 from collections.abc import Sequence
@@ -105,14 +108,15 @@ class Network:
 
     @cached_property
     def ring_shares(self) -> Floats:
-        """Each ring's share of the area."""
+        """Each ring's share of the area, which is a_i = (2i + 1) / K² if all K rings are whole."""
         return read_only(np.diff((self.ring_edges / self.radius) ** 2))
 
     @cached_property
     def ring_reliability(self) -> Floats:
         """The probability λ_i that a binary reading from each ring is right.
 
-        If the law returns a pair, there is a column for each state.
+        The power law gives λ_i = max{(1 + iR)^-α, 1/2}. If your own law returns a pair, there is a
+        column for each state.
         """
         return _readings.reliability(self.ring_edges[:-1], self.alpha, self.reliability)
 
@@ -134,25 +138,32 @@ class Network:
 
     @property
     def load(self) -> float:
-        """The mean number of packets that reach the gateway in a slot."""
+        """The mean number of packets that reach the gateway in a slot, Σ m_i ζ_i (1 - erasure)."""
         return float(ring_nodes(self) @ self.ring_zeta) * (1 - self.erasure)
 
     @property
     def success_probability(self) -> float:
-        """The probability p_s that the gateway decodes a packet in a slot."""
+        """The probability p_s that the gateway decodes a packet in a slot.
+
+        With one ζ for all and no capture, p_s = m z (1 - z)^(m - 1), where z = ζ (1 - erasure).
+        """
         return self._access[0]
 
     @property
     def ring_origin(self) -> Floats:
         """The probability that a decoded packet comes from each ring.
 
-        Where no packet can ever be decoded, the shares of the area stand in.
+        In the paper's setting this is the ring's share of the area. Those shares also stand in
+        where no packet can ever be decoded.
         """
         return read_only(self._access[1])
 
     @property
     def accuracy(self) -> float | Floats:
-        """The probability that a decoded binary reading is right; a pair, if the law gives one."""
+        """The probability that a decoded binary reading is right; a pair, if the law gives one.
+
+        It is λ̄ = Σ p(i) λ_i, where p(i) is the ``ring_origin``.
+        """
         mean = self.ring_origin @ self.ring_reliability
         return np.minimum(mean, 1) if np.ndim(mean) else min(max(float(mean), 0.5), 1.0)
 
@@ -165,8 +176,8 @@ class Network:
     def aoi_radius(self) -> float:
         """The radius in metres that minimises the age, where the load is one packet a slot.
 
-        It needs a common ``zeta`` and neither ``layout`` nor ``capture``, and is infinite if no
-        packet ever arrives.
+        That is 1 / √(π ρ ζ (1 - erasure)). It needs a common ``zeta`` and neither ``layout`` nor
+        ``capture``, and is infinite if no packet ever arrives.
         """
         if self.capture is not None:
             raise ValueError(

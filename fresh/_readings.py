@@ -1,4 +1,8 @@
-"""What a sensor reads: reliability by distance, and the paper's discrete Gaussian law."""
+"""What a sensor reads, and what the receiver makes of not knowing which sensor it was.
+
+The paper has the reliability by distance in Sec. II-B, the discrete Gaussian law in Sec. VI, and
+the emission probabilities in Sec. III-A, or with location in Sec. V-A.
+"""
 
 from collections.abc import Callable, Sequence
 from typing import Any
@@ -73,7 +77,8 @@ def require_states(reliability: Floats, states: int) -> None:
 def gaussian(reliability: Floats, true_states: Integers, states: int) -> Floats:
     """P(reading | true state) on a new last axis; the two arrays broadcast.
 
-    Weights ((1 - λ) / λ) ** (z - x)**2 equal the Gaussian ones and also cover λ = 1 and λ = 1/2.
+    The paper weights a reading z by exp(-(z - x)² / 2σ²), with σ² = 1 / (2 ln(λ / (1 - λ))). That
+    is ((1 - λ) / λ) ** (z - x)², a form which also covers λ = 1 and λ = 1/2.
     """
     odds = ((1 - reliability) / reliability)[..., None]
     weights = odds ** ((np.arange(states) - true_states[..., None]) ** 2)
@@ -82,7 +87,7 @@ def gaussian(reliability: Floats, true_states: Integers, states: int) -> Floats:
 
 
 def reading_law(reliability: Floats, states: int) -> Floats:
-    """P(reading | sender, state) with shape (senders, states, states)."""
+    """p(w | x, i) with shape (senders, states, states). For two, λ_i if w = x and else 1 - λ_i."""
     require_states(reliability, states)
     if states == 2:
         in_zero, in_one = by_state(reliability).T
@@ -93,7 +98,8 @@ def reading_law(reliability: Floats, states: int) -> Floats:
 def emission(origin: Floats, reliability: Floats, states: int, location_aware: bool) -> Floats:
     """P(symbol | state) for a packet that comes from sender i with probability `origin[i]`.
 
-    With location the symbol is `sender * states + reading`; without, the senders are averaged.
+    With location, p(i, w | x) = p(i) p(w | x, i), and the symbol is `i * states + w`. Without,
+    p(w | x) = Σ_i p(i) p(w | x, i).
     """
     if location_aware:
         entries = len(origin) * states**2

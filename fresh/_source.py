@@ -1,4 +1,4 @@
-"""The Markov source that the sensors watch."""
+"""The Markov source that the sensors watch: the paper's Sec. II-B, and Sec. VI for M states."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -46,7 +46,10 @@ class Source:
 
     @classmethod
     def binary(cls, q: float = 0.005, eta: float = 1) -> Self:
-        """Two states: 0 → 1 with probability ``q`` and 1 → 0 with probability ``eta * q``."""
+        """Two states: 0 → 1 with probability ``q`` and 1 → 0 with probability ``eta * q``.
+
+        So T = [[1 - q, q], [ηq, 1 - ηq]], and π = (η, 1) / (1 + η).
+        """
         return cls.birth_death(2, q, eta)
 
     @classmethod
@@ -72,12 +75,12 @@ class Source:
 
     @cached_property
     def stationary(self) -> Floats:
-        """The stationary law π. Tiny transition probabilities keep their digits."""
+        """The stationary law, π = πT. Tiny transition probabilities keep their digits."""
         return read_only(markov.stationary_law(self.matrix))
 
     @cached_property
     def entropy(self) -> float:
-        """H(X) in bits, the uncertainty of a receiver that hears nothing."""
+        """H(X) = -Σ π_x log2 π_x in bits, the uncertainty of a receiver that hears nothing."""
         return float(measures.entropy(self.stationary))
 
     def __eq__(self, other: object) -> bool:

@@ -1,6 +1,7 @@
 """The forgetful receiver, which keeps only the last symbol w and its age δ.
 
-Its belief is Bayes' rule from the stationary law, carried δ slots forward::
+It is the subject of the paper's Sec. III. Its belief is Bayes' rule from the stationary law,
+carried δ slots forward::
 
     b(x) ∝ π(x) p(w | x),    b ← b T^δ
 
@@ -55,7 +56,7 @@ def track(source: Source, channel: Channel, outputs: ArrayLike) -> Floats:
 
 
 def table(source: Source, channel: Channel, ages: ArrayLike) -> Floats:
-    """The look-up table h(w, δ) in bits, with shape (symbols, ages).
+    """The look-up table h(w, δ) = H(X | W = w, Δ = δ) in bits, with shape (symbols, ages).
 
     Args:
         source: The source.

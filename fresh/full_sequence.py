@@ -1,6 +1,7 @@
 """The full-sequence (FS) receiver, which conditions on everything it has heard.
 
-State and outputs form a hidden Markov model, and the belief is its forward recursion::
+It is the subject of the paper's Sec. IV. State and outputs form a hidden Markov model, and the
+belief is its forward recursion::
 
     b_n(x) ∝ p(y_n | x) Σ b_{n-1}(x') T[x', x]
 

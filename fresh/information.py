@@ -1,4 +1,7 @@
-"""The entropy of a belief, and what an entropy implies for the error probability."""
+"""The entropy of a belief, and what an entropy implies for the error probability.
+
+The paper introduces both in Sec. II-C.
+"""
 
 import math
 
@@ -15,6 +18,8 @@ __all__ = ["entropy", "error_bounds"]
 
 def entropy(beliefs: ArrayLike) -> Floats:
     """The entropy in bits of each belief; states run along the last axis, as ``track`` gives.
+
+    For a belief b it is -Σ b(x) log2 b(x).
 
     Example:
         >>> from fresh import information

@@ -1,5 +1,8 @@
 """Simulation of fields whose nodes stay where they were dropped.
 
+The paper's analysis redraws the positions in every slot, and its Sec. III-B checks that against
+such a simulation.
+
 Each slot is drawn from the exact law of erasures, collisions and capture for the layout, so a
 network of a million nodes costs no more than one of ten.
 """

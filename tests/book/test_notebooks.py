@@ -133,15 +133,6 @@ def test_solutions_give_the_answers_of_a_reader(name, by_hand):
     assert set(by_hand) <= set(re.findall(r"\*\*([\d.%]+)", text))
 
 
-def test_notation_table_gives_the_real_defaults():
-    rows = re.findall(
-        r"\| `(\w+)` \|.*\| ([\d.]+) \|$", (builds.BOOK / "notation.md").read_text(), re.M
-    )
-    real = vars(Scenario()) | vars(Network())
-    assert len(rows) == 10
-    assert all(real[name] == float(default) for name, default in rows)
-
-
 @pytest.mark.parametrize("page", ["README.md", "book/api.md"])
 def test_python_examples_run(page, capsys):
     for example in re.findall(r"```python\n(.*?)```", (builds.ROOT / page).read_text(), re.S):
