@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
+from scipy.special import logit
 from scipy.stats import kstest
 
 from fresh import AccuracyWarning, Deployment, Source, fit, simulation
@@ -86,6 +87,21 @@ def p_values(slots, alpha, count):
 
 def test_clean_logs_have_uniform_p_values():
     assert kstest(p_values(8000, 0.04, 100), "uniform").pvalue > 0.01
+
+
+def test_a_parameter_that_is_a_little_wrong_is_no_misfit():
+    """α is a quarter too low, which is several of its standard errors."""
+    clean = (PacketLog(*logs.packets(*log(seed=seed)[:3], None)) for seed in range(10))
+    assert min(innovations.p_value(each, 0.005, 0.01, 0.03) for each in clean) > 0.01
+
+
+@pytest.mark.parametrize("nudge", 1e-4 * np.eye(3), ids=["up", "down", "alpha"])
+def test_nothing_is_left_of_a_pattern_that_fitting_would_remove(nudge, monkeypatch):
+    """The pattern is the change in the log-odds of a reading as one parameter moves."""
+    packets, point = PacketLog(*log(3000)[:3]), np.array([0.005, 0.01, 0.04])
+    above, below = (logit(packets.predictions(*point * (1 + step))) for step in (nudge, -nudge))
+    monkeypatch.setattr(innovations, "_known_before", lambda *_: [above - below])
+    assert innovations.p_value(packets, *point) == 1
 
 
 def test_short_logs_with_rare_errors_raise_no_false_alarm():

@@ -8,7 +8,16 @@ import pytest
 from numpy.testing import assert_allclose
 from scipy.integrate import quad
 
-from fresh import Channel, Network, Source, forgetful, full_sequence, optimize, simulation
+from fresh import (
+    AccuracyWarning,
+    Channel,
+    Network,
+    Source,
+    forgetful,
+    full_sequence,
+    optimize,
+    simulation,
+)
 from tests import oracles
 
 both = pytest.mark.parametrize("receiver", [forgetful, full_sequence])
@@ -125,6 +134,17 @@ def test_rare_packets_from_a_slow_source_approach_an_integral():
     assert full_sequence.entropy(source, channel).value == pytest.approx(faster.value, abs=1e-5)
     cdf = forgetful.cdf(source, channel, [binary_bits(0.3)])
     assert abs(cdf.probability[0] - (1 - 2**-0.5)) <= cdf.error[0] + 1e-6 < 1e-4
+
+
+@pytest.mark.parametrize(("q", "largest_error"), [(1e-13, 0.2), (1e-16, 1)])
+def test_the_cdfs_error_covers_the_memory_of_packets_too_rare_to_sample(q, largest_error):
+    """Only the ratio of the rates matters, and 1e9 times as many packets can be sampled."""
+    emission, levels = [[0.8, 0.2], [0.2, 0.8]], [0.6, 0.8, 0.9]
+    with pytest.warns(AccuracyWarning):
+        rare = full_sequence.cdf(Source.binary(q), Channel(5e-16, emission), levels)
+    faster = full_sequence.cdf(Source.binary(1e9 * q), Channel(5e-7, emission), levels)
+    assert np.all(np.abs(rare.probability - faster.probability) <= rare.error + 4 * faster.error)
+    assert rare.error.max() <= largest_error
 
 
 def test_ten_million_nodes_approach_the_poisson_limit():
