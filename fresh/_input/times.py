@@ -1,5 +1,6 @@
 """When things happened: slot numbers, or times and the length of a slot."""
 
+import re
 from contextlib import suppress
 from datetime import UTC, date, datetime, timedelta
 from typing import Any, NamedTuple
@@ -13,7 +14,8 @@ from . import arrays, caller, scalars
 _MICROSECOND = timedelta(microseconds=1)
 _EPOCH = datetime(1970, 1, 1)
 _NUMBERS, _DURATIONS = "numbers", "durations"
-_LOCAL, _ZONED = "datetimes without a zone", "datetimes with a zone"
+LOCAL, _ZONED = "datetimes without a zone", "datetimes with a zone"
+_END_OF_DAY = re.compile(r"(?<=[T ])24(?=:00(:00(\.0+)?)?($|[Z +-]))")
 _LULL = 0.05  # of a slot: so long a stretch without any time separates two ticks of a clock
 _ROUNDING = 1e-5  # of a slot: a time this close to the next slot has missed it by rounding
 _YEAR_2001 = 10**9  # seconds since 1970; finer units give larger numbers
@@ -38,18 +40,37 @@ class Times(NamedTuple):
             row = wrong.argmax()
             raise ValueError(f"{self.name}[{row}] {fault.format(self.values[row])}")
 
+    @property
+    def present(self) -> NDArray[Any]:
+        return self.values[~self.absent]
+
+    def shown(self, value: Any) -> str:
+        """One of its values, for a message."""
+        if self.kind in (_NUMBERS, _DURATIONS):
+            return str(value) if self.kind == _NUMBERS else self.lasting(value)
+        return f"{np.datetime64(int(value) // 10**6, 's')}{'Z' if self.kind == _ZONED else ''}"
+
+    def lasting(self, length: Any) -> str:
+        """A length of time in its unit, for a message."""
+        return f"{length:.9g}" if self.kind == _NUMBERS else str(float(length) * _MICROSECOND)
+
+    def extent(self) -> str:
+        return f"{self.shown(self.present.min())} to {self.shown(self.present.max())}"
+
 
 def read(name: str, value: Any) -> Times:
-    """Numbers, durations, ISO text or datetimes, from Python, NumPy or pandas."""
-    if len(getattr(value, "columns", ())) == 1 and hasattr(value, "iloc"):
-        value = value.iloc[:, 0]
-    if getattr(getattr(value, "dtype", None), "tz", None) and hasattr(value, "to_numpy"):
-        return read(name, value.to_numpy("datetime64[us]"))._replace(kind=_ZONED)
+    """Numbers, durations, ISO text or datetimes, from Python, NumPy, pandas, polars or Arrow."""
+    names: Any = getattr(value, "column_names", getattr(value, "columns", ()))
+    if len(names) == 1:
+        value = value[names[0]]
+    column_type = getattr(value, "dtype", getattr(value, "type", None))
+    if getattr(column_type, "tz", None) or getattr(column_type, "time_zone", None):
+        return read(name, np.asarray(value, "datetime64[us]"))._replace(kind=_ZONED)  # in UTC
     given = arrays.flat(name, arrays.unwrapped(name, _within_64_bits(value)))
     array, absent = given.values, given.absent().copy()
     if array.dtype.kind in "mM":
         microseconds = array.astype(f"{array.dtype.kind}8[us]").astype(np.int64)
-        kind = _LOCAL if array.dtype.kind == "M" else _DURATIONS
+        kind = LOCAL if array.dtype.kind == "M" else _DURATIONS
         return Times(name, kind, microseconds, absent | np.isnat(array))
     timelike = str | date | timedelta | np.datetime64 | np.timedelta64
     if array.dtype.kind not in "OUT" or not any(isinstance(item, timelike) for item in array):
@@ -65,7 +86,7 @@ def read(name: str, value: Any) -> Times:
             kinds.add(kind)
     if len(kinds) > 1:
         raise TypeError(f"{name} mixes {' and '.join(sorted(kinds))}")
-    return Times(name, kinds.pop() if kinds else _LOCAL, microseconds, absent)
+    return Times(name, kinds.pop() if kinds else LOCAL, microseconds, absent)
 
 
 def _one_time(name: str, item: Any) -> tuple[str, int]:
@@ -73,8 +94,9 @@ def _one_time(name: str, item: Any) -> tuple[str, int]:
     if isinstance(item, np.datetime64 | np.timedelta64):
         item = item.astype(f"{item.dtype.kind}8[us]").item()
     if isinstance(item, str) and not item.strip().replace(".", "").isdigit():
-        with suppress(ValueError):
-            item = datetime.fromisoformat(item.strip())
+        text, next_day = _END_OF_DAY.subn("00", item.strip().replace(" UTC", "Z"))
+        with suppress(ValueError, OverflowError):
+            item = datetime.fromisoformat(text) + timedelta(days=next_day)
     if isinstance(item, timedelta):
         return _DURATIONS, item // _MICROSECOND
     if not isinstance(item, date):
@@ -85,7 +107,7 @@ def _one_time(name: str, item: Any) -> tuple[str, int]:
     if not isinstance(item, datetime):
         item = datetime(item.year, item.month, item.day)
     if item.utcoffset() is None:
-        return _LOCAL, (item - _EPOCH) // _MICROSECOND
+        return LOCAL, (item - _EPOCH) // _MICROSECOND
     return _ZONED, (item - _EPOCH.replace(tzinfo=UTC)) // _MICROSECOND
 
 
@@ -99,14 +121,23 @@ def _within_64_bits(value: Any) -> Any:
     return np.array(wrapped, dtype=object)
 
 
-def slot_numbers(columns: list[Times], slot_length: Any) -> list[Integers]:
-    """The slots of the rows that are present, counted from one origin for one or two columns."""
+def slot_numbers(column: Times, slot_length: Any) -> Integers:
+    """The slots of a log's rows that are present. Their edges avoid bunches of times."""
+    (when,) = in_slots([column], slot_length)
+    return when if slot_length is None else np.floor(when + allowance(when)).astype(np.int64)
+
+
+def in_slots(columns: list[Times], slot_length: Any) -> list[NDArray[Any]]:
+    """The rows that are present, in slots from one origin for one or two columns.
+
+    Slot numbers stay whole, and times keep their fractions.
+    """
     first, last = columns[0], columns[-1]
     if first.kind != last.kind:
         raise TypeError(f"{first.name} holds {first.kind}, but {last.name} holds {last.kind}")
     if all(column.absent.all() for column in columns):
         return [np.zeros(0, np.int64) for _ in columns]
-    return _counted(columns) if slot_length is None else _binned(columns, slot_length)
+    return _counted(columns) if slot_length is None else _scaled(columns, slot_length)
 
 
 def _counted(columns: list[Times]) -> list[Integers]:
@@ -129,7 +160,7 @@ def _counted(columns: list[Times]) -> list[Integers]:
                 "pass integers, or count from the first slot",
             )
     # Only gaps matter, and they survive the wrapping of unsigned numbers.
-    slots = [column.values[~column.absent].astype(np.int64) for column in columns]
+    slots = [column.present.astype(np.int64) for column in columns]
     ordered = np.sort(np.concatenate(slots))
     middle, gaps = ordered[len(ordered) // 2], np.diff(ordered)
     if ordered[0] > _YEAR_2001 and gaps.any() and np.median(gaps[gaps != 0]) >= 10:
@@ -140,9 +171,9 @@ def _counted(columns: list[Times]) -> list[Integers]:
     return [np.clip(each - middle, -_FARTHEST, _FARTHEST) for each in slots]
 
 
-def _binned(columns: list[Times], slot_length: Any) -> list[Integers]:
-    """Columns of times. A slot starts at the first column's earliest time."""
-    length = _in_unit_of(columns[-1], slot_length)
+def _scaled(columns: list[Times], slot_length: Any) -> list[Floats]:
+    """Columns of times, counted from the first column's earliest."""
+    length = in_unit_of(columns[-1], slot_length)
     for column in columns:
         values = column.values if column.values.dtype.kind == "f" else column.values.astype(float)
         column.require(np.isfinite(values), "must be a finite number, got {}")
@@ -151,25 +182,24 @@ def _binned(columns: list[Times], slot_length: Any) -> list[Integers]:
             f"is too large for {values.dtype} to tell one slot_length from the next; "
             "check its unit, or count from the first time",
         )
-    times = [column.values[~column.absent].astype(np.float64) for column in columns]
+    times = [column.present.astype(np.float64) for column in columns]
     origin = next(each.min() for each in times if len(each))
-    positions = [(each - origin) / length for each in times]
-    allowance = _allowance(np.concatenate(positions))
-    return [np.floor(each + allowance).astype(np.int64) for each in positions]
+    return [(each - origin) / length for each in times]
 
 
-def _allowance(positions: Floats) -> float:
+def allowance(positions: Floats, lull: float = 0) -> float:
     """By what share of a slot a time may be early, and still count for that slot.
 
     Time stamps jitter around the ticks of a clock, and a slot's edge must not cut through such a
-    bunch. So the edge moves back into the nearest lull, if there is one.
+    bunch. So the edge moves back into the nearest lull, if there is one of at least `lull`.
     """
     early_by = np.sort(np.append(-positions % 1, [0, 1]))
-    lulls = np.flatnonzero(np.diff(early_by) >= _LULL)
+    lulls = np.flatnonzero(np.diff(early_by) >= max(lull, _LULL))
     return float(early_by[lulls[0]]) + _ROUNDING if len(lulls) else _ROUNDING
 
 
-def _in_unit_of(column: Times, slot_length: Any) -> float:
+def in_unit_of(column: Times, slot_length: Any) -> float:
+    """The length of a slot, in the unit of the column's values."""
     is_duration = isinstance(slot_length, timedelta | np.timedelta64)
     if is_duration == (column.kind == _NUMBERS):
         wanted = "a number in the same unit" if is_duration else "a timedelta"

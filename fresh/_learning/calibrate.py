@@ -12,7 +12,7 @@ from .._estimate import AccuracyWarning
 from .._input import caller
 from .._numerics import TINY, Floats, Integers, chunks
 from .._source import Source
-from . import likelihood, logs, profile
+from . import clocks, likelihood, logs, profile
 
 _FEWEST_PACKETS = 10  # in each true state
 _LEAST_EVIDENCE = 2  # nats by which a chain must beat a truth without memory
@@ -64,10 +64,16 @@ def calibrate(
     the truth alone, and the law from the packets whose slot has a truth, so it is known only over
     the range of their distances. The other arguments are those of :func:`fit`.
 
+    The source takes one step a slot of this log. If the radio's slot is shorter, convert it before
+    you plan: with r the radio's slot over the log's, η stays, and q becomes
+    ``(1 - (1 - q - eta * q) ** r) / (1 + eta)``. The chapter on real air has a recipe, under "From
+    a file to a plan".
+
     Args:
         truth: The pair ``(times, states)`` from a reference, such as a camera. Its times have the
-            same form as the packets', and may have gaps. A state is 0, 1 or missing. Slots start
-            at its first time, and the earliest state in a slot counts.
+            same form as the packets', and may have gaps. A state is 0, 1 or missing. Each row
+            starts a slot. If a slot holds several rows, slots run evenly from the first, and the
+            row nearest to the start of each counts.
 
     Returns:
         An object with the ``source``; ``alpha``, a pair; ``length``, in the unit of the distances;
@@ -79,8 +85,9 @@ def calibrate(
         ValueError: The truth never changes, or fewer than 10 packets fall in one of its states.
 
     Warns:
-        AccuracyWarning: The receiver is surer than the truth allows, even on this log. Or the
-            truth cannot tell how fast the state changes.
+        AccuracyWarning: The two clocks seem to differ, and the message says by how much. Or
+            ``slot_length`` looks too long, or the truth cannot tell how fast the state changes. Or
+            the receiver is surer than the truth allows, even on this log.
 
     Example:
         >>> import numpy as np
@@ -95,17 +102,20 @@ def calibrate(
         array([0.9, 0.8])
         >>> planned = Deployment(metres, zeta=0.01, reliability=found.reliability)
     """
-    log, known = logs.with_truth(slots, readings, distances, truth, slot_length)
+    log, known, doubt = logs.with_truth(slots, readings, distances, truth, slot_length)
+    if doubt:
+        caller.warn(doubt, AccuracyWarning)
     checked = _checked_packets(log, known)
     up, down = _steps(known)
     law = _law(*checked)
     beliefs = _beliefs(up, down, law, log, known.slots)
     score = simulation.score(beliefs, known.states)
-    _warn_if_overconfident(score, beliefs, known.states)
+    if not doubt:  # which would explain a poor score
+        _warn_if_overconfident(score, beliefs, known.states)
     return Calibration(Source.binary(up, down / up), law.alpha, law.length, score)
 
 
-def _checked_packets(log: logs.Packets, truth: logs.Truth) -> tuple[Integers, Integers, Floats]:
+def _checked_packets(log: logs.Packets, truth: clocks.Truth) -> tuple[Integers, Integers, Floats]:
     """The true state, reading and distance of each packet that says something about the law."""
     if len(truth.slots) > _FEWEST_PACKETS and truth.states.min() == truth.states.max():
         raise ValueError(f"the truth never changes: it is always {truth.states[0]}")
@@ -127,7 +137,7 @@ def _checked_packets(log: logs.Packets, truth: logs.Truth) -> tuple[Integers, In
     return states[fallible], readings[fallible], distances[fallible]
 
 
-def _steps(truth: logs.Truth) -> tuple[float, float]:
+def _steps(truth: clocks.Truth) -> tuple[float, float]:
     """P(0 → 1) and P(1 → 0) by maximum likelihood, with half a count added to each outcome."""
     gaps = np.diff(truth.slots).astype(np.float64)
     distinct, which = np.unique(gaps, return_inverse=True)

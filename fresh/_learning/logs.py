@@ -11,11 +11,13 @@ from numpy.typing import ArrayLike
 from .._input import arrays, labels, scalars, times
 from .._input.sequences import SILENCE
 from .._numerics import Flags, Floats, Integers
+from . import clocks
 
 When = ArrayLike | Iterable[date | timedelta]
 SlotLength = timedelta | np.timedelta64 | SupportsFloat | None
 
 _FEWEST_PAIRS = 9  # of successive values; by chance, nine changes in a row happen once in 512
+_FEWEST = 10  # packets with a truth, or slots of it, from which anything can be learnt
 
 
 class Packets(NamedTuple):
@@ -26,16 +28,9 @@ class Packets(NamedTuple):
     distances: Floats
 
 
-class Truth(NamedTuple):
-    """The slots in which the state is known, in order of time and each only once."""
-
-    slots: Integers
-    states: Integers
-
-
 def packets(slots: Any, readings: Any, distances: Any, slot_length: Any) -> Packets:
     when, what, where = _packet_columns(slots, readings, distances)
-    (counted,) = times.slot_numbers([when], slot_length)
+    counted = times.slot_numbers(when, slot_length)
     certain = np.flatnonzero(where == 0)
     certain = certain[np.argsort(counted[certain], kind="stable")]
     clash = (np.diff(counted[certain]) == 0) & (np.diff(what[certain]) != 0)
@@ -51,8 +46,8 @@ def packets(slots: Any, readings: Any, distances: Any, slot_length: Any) -> Pack
 
 def with_truth(
     slots: Any, readings: Any, distances: Any, truth: Any, slot_length: Any
-) -> tuple[Packets, Truth]:
-    """A log and a truth, with the same numbers for the same slots."""
+) -> tuple[Packets, clocks.Truth, str | None]:
+    """A log and a truth with the same numbers for the same slots, and any doubt about that."""
     if not isinstance(truth, tuple | list) or len(truth) != 2:
         raise TypeError(
             "truth must be a pair (times, states), such as (series.index, series); "
@@ -62,15 +57,48 @@ def with_truth(
     stamps = times.read("truth[0]", truth[0])
     states, known = _binary("truth[1]", labels.aligned("truth[1]", truth[1], truth[0]))
     _require_equal_lengths("the truth's times and states", stamps.values, states)
-    true_slots, counted = times.slot_numbers([stamps.needed_in(known), when], slot_length)
+    stamps, states = stamps.needed_in(known), states[known]
+    rows, heard = times.in_slots([stamps, when], slot_length)
+    if not len(rows) or not len(heard):
+        raise ValueError("too little truth: 0 packets, since the log or the truth has no values")
+    rows, states = _one_state_a_time(rows, states, stamps)
+    by_slot, length = clocks.Truth(rows, states), 1.0
+    if slot_length is not None:
+        heard, by_slot = clocks.matched(heard, what, rows, states)
+        length = times.in_unit_of(when, slot_length)
 
-    order = np.lexsort((stamps.values[known], true_slots))
-    rows = np.flatnonzero(known)[order]
-    clash = (np.diff(stamps.values[rows]) == 0) & (np.diff(states[rows]) != 0)
-    if clash.any():
-        raise ValueError(f"the truth has two states for the time in row {rows[clash.argmax()]}")
-    distinct, earliest = np.unique(true_slots[order], return_index=True)
-    return _in_order(counted, what, where), Truth(distinct, states[rows[earliest]])
+    filled, step = len(by_slot.slots), clocks.usual_step(rows) * length
+    spacing = f"every {when.lasting(step)}, in {filled} slots of {when.lasting(length)}"
+    if (covered := np.isin(heard, by_slot.slots).sum()) < _FEWEST:
+        raise ValueError(
+            f"too little truth: {covered} packets in its slots. Packets: {when.extent()}. "
+            f"Truth: {stamps.extent()}, {spacing}"
+        )
+    doubt = None
+    if len(rows) > 3 * filled and (filled < _FEWEST or np.count_nonzero(np.diff(states)) > filled):
+        doubt = f"slot_length looks too long, so do not trust q: the truth has a row {spacing}"
+    elif shift := clocks.likely_shift(heard, what, by_slot):
+        amount = f"{abs(shift)} slot{'s' if abs(shift) > 1 else ''}"
+        amount += "" if slot_length is None else f" ({when.lasting(abs(shift) * length)})"
+        doubt = (
+            "the packets agree clearly better with the truth if their times are moved "
+            f"{amount} {'later' if shift > 0 else 'earlier'}. Check that both clocks are in one "
+            "zone, and that both stamp the start of a slot and not its end"
+        )
+    return _in_order(heard, what, where), by_slot, doubt
+
+
+def _one_state_a_time(rows: Any, states: Integers, stamps: times.Times) -> tuple[Any, Integers]:
+    """The distinct `rows` in order, and their states. `stamps` holds them as they were given."""
+    distinct, first, which = np.unique(rows, return_index=True, return_inverse=True)
+    if (clash := states != states[first][which]).any():
+        row = np.flatnonzero(~stamps.absent)[clash.argmax()]
+        autumn = "; if summer time ended then and the hour came twice, give the times their zone"
+        raise ValueError(
+            f"the truth has two states for the time {stamps.shown(stamps.values[row])} (row {row})"
+            + (autumn if stamps.kind == times.LOCAL else "")
+        )
+    return distinct, states[first]
 
 
 def alternates(values: Integers, senders: Floats) -> bool:

@@ -2,6 +2,7 @@
 
 import warnings
 from datetime import date, datetime, timedelta, timezone
+from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
@@ -9,6 +10,7 @@ import pytest
 from numpy.testing import assert_array_equal
 
 from fresh import Network, Source, fit, forgetful, full_sequence
+from fresh._input import times
 from fresh._learning import logs
 from tests.input.test_bad_input import refused
 from tests.learning.test_fit import log
@@ -34,6 +36,7 @@ HELD = {
     "ISO text": (NAIVE.to_numpy().astype(str), SLOT),
     "ISO text with offsets": (pd.Series([time.isoformat() for time in BERLIN]), SLOT),
     "ISO text with Z": (pd.Series(UTC.strftime("%Y-%m-%d %H:%M:%S.%fZ"), dtype="string"), SLOT),
+    "text that ends in UTC": ([f"{time} UTC" for time in NAIVE.astype(str)], SLOT),
     "dates": ([date(2005, 1, 1) + timedelta(int(n)) for n in SLOTS], timedelta(days=1)),
     "local midnights": (
         pd.date_range("2026-01-01", periods=SLOTS[-1] + 1, tz="Europe/Berlin")[SLOTS],
@@ -50,8 +53,8 @@ HELD = {
 
 @pytest.mark.parametrize("form", HELD)
 def test_times_become_the_same_slots(form):
-    times, slot_length = HELD[form]
-    assert_array_equal(logs.packets(times, SLOTS % 2, 5, slot_length).slots, SLOTS)
+    column, slot_length = HELD[form]
+    assert_array_equal(logs.packets(column, SLOTS % 2, 5, slot_length).slots, SLOTS)
 
 
 def test_fit_gives_the_same_result_and_ignores_the_time_of_a_row_without_a_reading():
@@ -61,20 +64,49 @@ def test_fit_gives_the_same_result_and_ignores_the_time_of_a_row_without_a_readi
     assert timed == fit(slots, readings, distances)
 
 
-@pytest.mark.parametrize("hours", [[14], range(24), [0, 21]])
-def test_a_packet_belongs_to_the_day_of_the_truth_in_which_it_falls(hours):
-    days = np.arange("2026-01-01", "2026-01-11", dtype="datetime64[D]")
-    times = (days[:, None] + np.array(hours, "timedelta64[h]")).ravel()
-    truth = days[2:], np.arange(8) % 2
-    packets, known = logs.with_truth(times, [1] * len(times), 5, truth, timedelta(days=1))
-    assert_array_equal(packets.slots - known.slots[0], np.repeat(np.arange(-2, 8), len(hours)))
+def test_the_end_of_a_day_is_the_start_of_the_next():
+    ends = ["2026-01-30 24:00:00", "2026-01-31T24:00", "2026-02-01 12:24:00"]
+    assert_array_equal(
+        logs.packets(ends, [0, 1, 0], 5, timedelta(minutes=1)).slots, [0, 1440, 2184]
+    )
+
+
+@pytest.mark.parametrize("library", ["polars", "pyarrow"])
+def test_a_column_keeps_its_zone(library):
+    """Both hand NumPy their times in UTC, and name the zone only in the column's type."""
+
+    class Column:
+        def __array__(self, dtype=None, copy=None):
+            return NAIVE.to_numpy(dtype)
+
+    column = Column()
+    if library == "polars":
+        column.dtype = SimpleNamespace(time_zone="Europe/Berlin")
+    else:
+        column.type = SimpleNamespace(tz="Europe/Berlin")
+    assert_same_times(column, BERLIN)
+
+
+def assert_same_times(column, expected):
+    found, wanted = times.read("column", column), times.read("column", expected)
+    assert found.kind == wanted.kind
+    assert_array_equal(found.values, wanted.values)
+
+
+def test_real_polars_and_arrow_columns_if_they_are_installed():
+    polars, arrow = pytest.importorskip("polars"), pytest.importorskip("pyarrow")
+    for index in (BERLIN, NAIVE):
+        table = arrow.table({"time": index})
+        frame = polars.from_arrow(table)
+        for column in (table, table["time"], table["time"].chunk(0), frame, frame["time"]):
+            assert_same_times(column, index)
 
 
 AWARE = datetime(2026, 1, 1, tzinfo=timezone(timedelta(hours=1)))
 
 
 @pytest.mark.parametrize(
-    ("kind", "cause", "times", "slot_length"),
+    ("kind", "cause", "column", "slot_length"),
     [
         (TypeError, "as in slot_length=", NAIVE[:2], None),
         (TypeError, "as in slot_length=", pd.Series(UTC[:2]), None),
@@ -86,6 +118,7 @@ AWARE = datetime(2026, 1, 1, tzinfo=timezone(timedelta(hours=1)))
         (ValueError, "slot_length in microseconds must be", NAIVE[:2], -SLOT),
         (ValueError, "unit of fixed length", NAIVE[:2], np.timedelta64(1, "M")),
         (TypeError, "slots[1] is '02/01/2026'", ["2026-01-01", "02/01/2026"], SLOT),
+        (TypeError, "slots[0] is '2026-01-31 24:00:01'", ["2026-01-31 24:00:01"] * 2, SLOT),
         (TypeError, "slots[0] is '1701011201234'", ["1701011201234"] * 2, SLOT),
         (TypeError, "mixes datetimes with a zone and", [AWARE, datetime(2026, 1, 1)], SLOT),
         (ValueError, "slots[1] is masked or missing", [NAIVE[0], pd.NaT], SLOT),
@@ -94,8 +127,8 @@ AWARE = datetime(2026, 1, 1, tzinfo=timezone(timedelta(hours=1)))
         (ValueError, "too large for float32", np.float32([1.7e9, 1.8e9]), 0.3),
     ],
 )
-def test_bad_times(kind, cause, times, slot_length):
-    assert refused(cause, fit, times, [0, 1], 5, slot_length=slot_length, kind=kind)
+def test_bad_times(kind, cause, column, slot_length):
+    assert refused(cause, fit, column, [0, 1], 5, slot_length=slot_length, kind=kind)
 
 
 def test_epoch_milliseconds_without_a_slot_length_get_a_warning():
