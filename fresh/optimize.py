@@ -123,9 +123,9 @@ def access(
     several places.
 
     Warns:
-        ConditionWarning: For a network in the setting above, if none of the three cases applies.
-            In any other setting, if :func:`condition_holds` is false.
-            :func:`unrestricted_access` can then check the result.
+        ConditionWarning: For a network, if none of the three cases applies. Outside the setting
+            above, also if :func:`condition_holds` is false. :func:`unrestricted_access` can then
+            check the result.
 
     Example:
         >>> from fresh import Network, Source, forgetful, optimize

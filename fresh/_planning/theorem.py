@@ -80,14 +80,14 @@ def unmet_condition(network: Network) -> str | None:
 def doubt_about_thresholds(network: Network, states: int, location_aware: bool) -> str | None:
     """Why a threshold policy may not be optimal, or None.
 
-    The exact results need two states with equal errors, no location and no capture. Elsewhere the
-    paper's condition is the only guide.
+    The exact results need two states with equal errors, no location and no capture. Elsewhere
+    nothing is proven, so a network must pass the paper's condition as well as ours.
     """
     equal_errors = _readings.has_equal_errors(network.ring_reliability)
-    if states == 2 and equal_errors and not location_aware and network.capture is None:
-        return _uncovered_rings(network)
-    reason = unmet_condition(network)
-    return reason and f"Theorem 1's condition does not hold: {reason}"
+    exact = states == 2 and equal_errors and not location_aware and network.capture is None
+    if not exact and (reason := unmet_condition(network)):
+        return f"Theorem 1's condition does not hold: {reason}"
+    return _uncovered_rings(network)
 
 
 def _uncovered_rings(network: Network) -> str | None:

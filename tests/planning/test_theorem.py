@@ -118,6 +118,22 @@ def test_inside_the_condition_a_threshold_can_lose_a_little(inner_rings, alpha):
     assert bits(full_sequence, free) <= bits(full_sequence, outer_alone) + 1e-12
 
 
+def test_in_other_settings_a_layout_must_meet_our_condition_too():
+    network = Network(10, 5, zeta=0.2, alpha=1e-4, layout=[2, 5])
+    assert optimize.condition_holds(network)
+    with pytest.warns(optimize.ConditionWarning, match="rings 0 and 1 are too alike"):
+        threshold = optimize.access(SOURCE, network, full_sequence, location_aware=True)
+    outer_alone, found = (
+        full_sequence.entropy(SOURCE, each.channel(location_aware=True)).value
+        for each in (replace(network, zeta=[0, 0.2]), threshold)
+    )
+    assert outer_alone < found - 1e-3
+    with pytest.warns(optimize.ConditionWarning, match="rings 0 and 1 are too alike"):
+        optimize.access(Source.birth_death(3), network, forgetful)
+    for covered in (replace(network, layout=None), replace(network, zeta=0.01, alpha=0.02)):
+        optimize.access(SOURCE, covered, forgetful, location_aware=True)
+
+
 def test_outside_the_condition_a_threshold_can_lose():
     network = Network(20, zeta=1, layout=[3, 1, 1, 3])
     with pytest.warns(optimize.ConditionWarning, match="no exact result"):
