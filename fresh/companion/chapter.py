@@ -86,8 +86,9 @@ def begin(namespace: dict[str, Any] | None = None, /, **parameters: Any) -> Scen
     declared.update({name: scenario.values()[name] for name in names})
     use_style()
     warnings.formatwarning = _short_warning
-    # An extreme scenario flattens the chapter's own sweeps, which its figures show anyway.
-    warnings.filterwarnings("ignore", "the sweep is flat along .*: no packet is ever decoded")
+    if display.build_directory():
+        # Only the chapter's own sweeps run in a build, and its figures show where they are flat.
+        warnings.filterwarnings("ignore", "the sweep is flat along .*: no packet is ever decoded")
     if departures := scenario.departures():
         notice = f"**This is not the paper's scenario:** {departures}. {scenario.caveat()}"
         display.show(display.markdown(notice), "notebook only")

@@ -1,6 +1,7 @@
 """Notebook outputs, marked so that the site can turn them into prose, figures and explorers."""
 
 import base64
+import inspect
 import io
 import json
 import os
@@ -32,6 +33,11 @@ def unbroken(text: str) -> str:
     """Keep a number on one line with its unit, its error and its Greek name."""
     spaces = r"(?<=\d) (?=(m|bit)\b|±)|(?<=±) |(?<=[αηζ]) (?==)|(?<=[αηζ] =) "
     return re.sub(spaces, "\N{NO-BREAK SPACE}", text)
+
+
+def caption_of(function: Callable[..., Any]) -> str:
+    """The function's docstring, on one line."""
+    return " ".join((inspect.getdoc(function) or "").split())
 
 
 def markdown(text: str) -> dict[str, str]:

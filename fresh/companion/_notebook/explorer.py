@@ -1,7 +1,6 @@
 """An explorer is declared once. It runs as live widgets, or from stored views on the site."""
 
 import html
-import inspect
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
@@ -73,7 +72,7 @@ class Explorer:
 
     @property
     def caption(self) -> str:
-        return " ".join((inspect.getdoc(self.function) or "").split())
+        return display.caption_of(self.function)
 
     @property
     def start(self) -> dict[str, float]:

@@ -3,7 +3,6 @@
 Jupyter calls the function as the sliders move. The site looks up frames that the build stored.
 """
 
-import inspect
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from html import escape
@@ -73,7 +72,7 @@ class Scene:
 
     @property
     def caption(self) -> str:
-        return " ".join((inspect.getdoc(self.function) or "").split())
+        return display.caption_of(self.function)
 
     @property
     def _first_slot(self) -> int:
