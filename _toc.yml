@@ -10,6 +10,7 @@ parts:
       - file: book/zeta_optimization
       - file: book/m_state
       - file: book/one_page
+      - file: book/answer
   - caption: Beyond the paper
     chapters:
       - file: book/capture

@@ -1,5 +1,6 @@
 """The rules that turn a computed value into a verdict on one of the paper's claims."""
 
+import re
 from collections import Counter
 from collections.abc import Iterable
 from typing import NamedTuple
@@ -26,9 +27,16 @@ class _Claim(NamedTuple):
     evidence: str
     cases: str = ""
 
+    @property
+    def figures(self) -> list[int]:
+        return [int(number) for number in re.findall(r"\d+", self.place.partition("Fig")[2])]
+
 
 class Ledger:
-    """Collects claims, each under a short key, and shows them with the disagreements first."""
+    """Collects claims, each under a short key. It shows the disagreements, and then every figure.
+
+    A claim belongs to each figure that its place names, as "Example 2, Fig. 5" and "Figs. 3, 4" do.
+    """
 
     RULES = (
         f"A **number** is *reproduced* if ours lies within {_CLOSE:.0%} of the paper's, and "
@@ -36,7 +44,7 @@ class Ledger:
         "A **statement** is tried on a list of cases. It is *reproduced* if it holds in all of "
         "them, *partly* if it holds in some, and *differs* if it holds in none. A **theorem** or "
         "lemma *fails as stated* if it has even one counterexample. A claim that rests on "
-        "unpublished data is *not checkable*.\n\n"
+        "data that the text does not give is *not checkable*.\n\n"
         "The tables also list two kinds that we leave out of the count. A check that *could not "
         "fail* is true by construction, so it is no credit to the paper. A *slip* of wording "
         "beside a result that holds is no fault in its findings."
@@ -102,17 +110,18 @@ class Ledger:
         return f"{opening}: {', '.join(parts) or 'none'}."
 
     def show(self) -> None:
-        groups: dict[str, list[_Claim]] = {"Where we differ": []}
-        for claim in sorted(self._claims.values(), key=lambda claim: claim.verdict == "slip"):
-            title = "Slips of wording" if claim.verdict == "slip" else claim.section
-            disagrees = claim.verdict in _DISAGREEMENTS
-            groups.setdefault("Where we differ" if disagrees else title, []).append(claim)
-        groups["Where we differ"].sort(key=lambda claim: _DISAGREEMENTS.index(claim.verdict))
+        claims = list(self._claims.values())
+        groups = {"Where we differ": [c for v in _DISAGREEMENTS for c in claims if c.verdict == v]}
+        for number in sorted({number for claim in claims for number in claim.figures}):
+            groups[f"Figure {number}"] = [claim for claim in claims if number in claim.figures]
+        for claim in claims:
+            if not claim.figures and claim.verdict not in _DISAGREEMENTS:
+                groups.setdefault(claim.section or "The rest", []).append(claim)
         heading = ["The paper says", "We find", "Verdict"]
         tables = [
-            f"**{title or 'The rest'}**\n\n{display.table(heading, map(_row, claims))}"
-            for title, claims in groups.items()
-            if claims
+            f"### {title}\n\n{display.table(heading, map(_row, group))}"
+            for title, group in groups.items()
+            if group
         ]
         verdicts = {key: claim.verdict for key, claim in self._claims.items()}
         text = display.markdown("\n\n".join(tables))

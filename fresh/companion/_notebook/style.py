@@ -26,12 +26,13 @@ COLOURS = {
 }
 """One colour has one meaning throughout the book."""
 
-# A receiver owns a hue and a line style; its variants differ in shade.
-_FAMILIES: dict[ModuleType | None, tuple[Any, list[str]]] = {
-    forgetful: ("--", [COLOURS["forgetful"], "#E69F00", "#7F3300", "#B08A5A"]),
-    full_sequence: ("-", [COLOURS["full sequence"], "#56B4E9", "#003355", "#6F8FA6"]),
-    None: ("-", [COLOURS["neutral"], COLOURS["ink"], "#B49AD6", "#8A8A2A", "#3F2070"]),
+# A hue says whose curve it is. Solid is the plain case, and each variant has its dashes and shade.
+_SHADES: dict[ModuleType | None, list[str]] = {
+    forgetful: [COLOURS["forgetful"], "#7F3300", "#E69F00", "#B08A5A"],
+    full_sequence: [COLOURS["full sequence"], "#003355", "#3FA3DC", "#6F8FA6"],
+    None: [COLOURS["neutral"], COLOURS["ink"], "#A283CE", "#8A8A2A", "#3F2070"],
 }
+_DASHES = ["-", "--", ":", (0, (9, 2)), (0, (3, 1, 1, 1, 1, 1))]
 _MARKERS = "os^Dv"
 
 _SETTINGS: dict[Any, Any] = {
@@ -61,9 +62,10 @@ def use_style() -> None:
 
 
 def look(receiver: ModuleType | None = None, variant: int | None = None) -> Look:
-    """Arguments for ``plot``: a receiver's line, or a neutral one, in one of its shades."""
-    linestyle, colors = _FAMILIES[receiver]
-    return {"color": colors[(variant or 0) % len(colors)], "linestyle": linestyle, "marker": None}
+    """Arguments for ``plot``: a receiver's line or a neutral one, solid unless it is a variant."""
+    shades, k = _SHADES[receiver], variant or 0
+    colour, dashes = shades[k % len(shades)], _DASHES[k % len(_DASHES)]
+    return {"color": colour, "linestyle": dashes, "marker": None}
 
 
 def dots(receiver: ModuleType | None = None, variant: int = 0) -> Look:
