@@ -31,7 +31,7 @@ class PowerLaw:
 
     def __call__(self, distance: ArrayLike) -> Floats:
         """The last axis holds the two states."""
-        decay = np.multiply.outer(np.log1p(np.divide(distance, self.length)), self.alpha)
+        decay = np.multiply.outer(np.log1p(np.asarray(distance) / self.length), self.alpha)
         return _readings.floored(np.exp(-decay))
 
 

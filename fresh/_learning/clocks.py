@@ -94,7 +94,7 @@ def _gain(new: Integers, old: Integers, readings: Integers, truth: Truth) -> flo
     gains = after - before if before.sum() > 0 else after
     slots = old[gains != 0]
     batch = np.searchsorted(np.sort(slots), slots) * _BATCHES // max(len(slots), 1)
-    sums = np.bincount(batch, gains[gains != 0], _BATCHES)
+    sums = np.bincount(batch.astype(np.intp), gains[gains != 0], _BATCHES)
     return float(sums.mean() / (sums.std(ddof=1) / math.sqrt(_BATCHES) + TINY))
 
 

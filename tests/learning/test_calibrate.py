@@ -92,6 +92,7 @@ def test_the_result_pickles_and_serves_both_kinds_of_field():
     for field in (Deployment([100], 0.1), Network(100)):
         field = replace(field, reliability=found.reliability)
         assert pickle.loads(pickle.dumps(field)) == field
+    assert found.reliability(pd.Series([10, 100]))[1] == pytest.approx(found.reliability(100))
     channel = Deployment([100], 0.1, reliability=found.reliability).channel()
     assert channel.emission.diagonal() == pytest.approx(
         (1 + 100 / found.length) ** -np.array(found.alpha)

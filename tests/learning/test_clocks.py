@@ -13,6 +13,7 @@ import pytest
 
 from fresh import AccuracyWarning, Deployment, Source, calibrate, simulation
 from tests.input.test_bad_input import refused
+from tests.models.test_32_bit import narrow  # noqa: F401
 
 DAY, HOUR, MINUTE = pd.Timedelta(days=1), pd.Timedelta(hours=1), pd.Timedelta(minutes=1)
 DAYS = np.arange(730)
@@ -135,8 +136,9 @@ def test_clocks_that_differ_get_one_warning_with_the_shift(slot, ahead, advice, 
     assert [each.filename for each in caught] == [__file__]
 
 
-def test_a_shift_is_found_in_a_log_with_a_long_break():
+def test_a_shift_is_found_across_a_long_break_even_with_32_bits(narrow):  # noqa: F811
     heard, readings, states = radio_log()
+    narrow()
     slots = np.arange(len(states), dtype=np.int64)
     slots[10_000:] += 10**12
     with pytest.warns(AccuracyWarning, match="moved 7 slots later"):
