@@ -27,7 +27,7 @@ lowest: | environment
 	mkdir -p _build
 	$(BIN)/uv pip compile --quiet --resolution lowest-direct pyproject.toml > _build/lowest.txt
 	$(BIN)/uv run --no-project --isolated --python $(BIN)/python --with-requirements _build/lowest.txt \
-		--with-editable . --with hmmlearn,hypothesis,mpmath,pandas,playwright,pytest,pyyaml \
+		--with-editable . --with filelock,hmmlearn,hypothesis,mpmath,pandas,playwright,pytest,pyyaml \
 		python -m pytest --quiet $(QUICK)
 
 lint: .venv/has-tools

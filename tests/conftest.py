@@ -1,6 +1,8 @@
 import os
+import shutil
 
 import pytest
+from filelock import FileLock
 from hypothesis import HealthCheck, settings
 from playwright.sync_api import sync_playwright
 
@@ -20,22 +22,33 @@ settings.load_profile("seeded")
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
-    """Keep a notebook's cells, and the tests that share the paper's build, in one process each."""
+    """Keep a notebook's cells in one process, and let no process wait for the paper's build.
+
+    One test that needs the build starts it early, and the others come last.
+    """
     for item in items:
         if item.path.suffix == ".ipynb":
             item.add_marker(pytest.mark.xdist_group(item.path.stem))
-        elif "built" in getattr(item, "fixturenames", ()):
-            item.add_marker(pytest.mark.xdist_group("built"))
+    later = set([item for item in items if "built" in getattr(item, "fixturenames", ())][1:])
+    items.sort(key=lambda item: item in later)
 
 
 @pytest.fixture(scope="session")
-def built(tmp_path_factory):
+def built(tmp_path_factory, worker_id):
     """The whole book at the paper's parameters, from a plain `jupyter-book build .`.
 
-    It is built from a copy of the present sources with the strays that Jupyter leaves.
+    It is built from a copy of the present sources with the strays that Jupyter leaves. All
+    processes share it, so a test must not change it.
     """
-    copy = builds.copy_of_the_sources(tmp_path_factory.mktemp("paper") / "a {checkout}")
-    builds.run(builds.BIN / "jupyter-book", "build", ".", "-W", cwd=copy)
+    own = tmp_path_factory.getbasetemp()
+    shared = own if worker_id == "master" else own.parent
+    copy, finished = shared / "a {checkout}", shared / "built"
+    with FileLock(shared / "built.lock"):
+        if not finished.exists():
+            shutil.rmtree(copy, ignore_errors=True)  # another process may have failed
+            builds.copy_of_the_sources(copy)
+            builds.run(builds.BIN / "jupyter-book", "build", ".", "-W", cwd=copy)
+            finished.touch()
     return copy / "_build"
 
 

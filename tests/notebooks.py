@@ -2,17 +2,21 @@
 
 import io
 import itertools
+import os
 import warnings
 from contextlib import redirect_stdout
 from functools import cache
 from unittest import mock
 
 import nbformat
+from matplotlib.figure import Figure
+from PIL import Image
 
 from fresh.companion._notebook import display
 from fresh.companion._notebook.explorer import Explorer
 from fresh.companion._notebook.scene import Scene
 from fresh.companion._notebook.steering import Steering
+from fresh.companion._protocol import BUILD_VARIABLE
 
 from .builds import BOOK
 
@@ -51,6 +55,18 @@ def executed(cells, **parameters):
                 namespace |= {key: value for key, value in parameters.items() if key in namespace}
     texts = [call.args[0].get("text/markdown", "") for call in show.call_args_list]
     return namespace | {"shown": "\n".join([printed.getvalue(), *texts])}
+
+
+def run_unpainted(name, out, **parameters):
+    """Run a page as a build does, but with no kernel and no pictures: `out` gets the CSV files."""
+    (out / "figures").mkdir(parents=True, exist_ok=True)
+    with (
+        mock.patch.dict(os.environ, {BUILD_VARIABLE: str(out)}),
+        mock.patch.object(display, "rendered", return_value=Image.new("RGB", (2, 2))),
+        mock.patch.object(Figure, "savefig"),
+    ):
+        cells = [cell for cell in read(name).cells if cell.cell_type == "code"]
+        return executed(cells, **parameters)
 
 
 def of_kind(namespace, kind):

@@ -2,18 +2,19 @@
 
 import functools
 import http.server
+import re
 import threading
 from urllib.parse import unquote, urlparse
 
 import pytest
 
 
-@pytest.fixture(scope="module")
+@pytest.fixture(scope="session")
 def on_disk(browser, built):
     return f"{(built / 'html').as_uri()}/"
 
 
-@pytest.fixture(scope="module")
+@pytest.fixture(scope="session")
 def hosted(browser, built):
     class Quiet(http.server.SimpleHTTPRequestHandler):
         def log_message(self, *_):
@@ -26,32 +27,42 @@ def hosted(browser, built):
         server.shutdown()
 
 
+@pytest.fixture(scope="session")
+def window(browser):
+    """Pages open as its tabs, since a window of their own would take as long again as they do."""
+    with browser.new_context() as context:
+        context.new_page()  # keeps it open between tests
+        yield context
+
+
 @pytest.fixture
-def visit(browser, built):
+def visit(window, built):
     """Open a page with outside requests blocked. Any fault fails the test at its end."""
     faults, pages = [], []
 
+    def refuse(route):
+        faults.append(f"outside request: {route.request.url}")
+        route.abort()
+
     def open_page(base, name, width=1280, scheme="light", motion="reduce"):
-        size = {"width": width, "height": 900}
-        page = browser.new_page(viewport=size, color_scheme=scheme, reduced_motion=motion)
+        page = window.new_page()
+        pages.append(page)
+        page.set_viewport_size({"width": width, "height": 900})
+        page.emulate_media(color_scheme=scheme, reduced_motion=motion)
+        page.add_init_script("localStorage.clear()")  # or the theme would remember another test
         page.loaded = set()
 
-        def guard(route):
-            url = route.request.url
-            if url.startswith(base):
-                page.loaded.add(built / "html" / unquote(urlparse(url.removeprefix(base)).path))
-                route.continue_()
-            else:
-                faults.append(f"outside request: {url}")
-                route.abort()
+        def count(request):
+            path = unquote(urlparse(request.url.removeprefix(base)).path)
+            page.loaded.add(built / "html" / path)
 
-        page.route("**/*", guard)
+        page.route(re.compile(f"^(?!{re.escape(base)})"), refuse)
+        page.on("request", count)
         page.on("pageerror", lambda error: faults.append(str(error)))
         page.on("console", lambda line: line.type == "error" and faults.append(line.text))
         page.goto(f"{base}{name}.html")
         page.evaluate("window.MathJax?.startup?.promise")
         page.wait_for_function("[...document.querySelectorAll('.explorer')].every(e => e.plot)")
-        pages.append(page)
         return page
 
     yield open_page

@@ -7,12 +7,12 @@ import pytest
 from numpy.testing import assert_allclose
 
 from fresh.companion import chapter
+from fresh.companion._builder import delivery
 from fresh.companion._protocol import BUILD_VARIABLE
-from tests import builds
+from fresh.companion._scenario import files
+from tests import builds, notebooks
 
-STEMS = [f"fig{number:02}" for number in range(1, 16)] + [
-    f"extra_{letter}" for letter in "abcdefghijklmnp"
-]
+STEMS = sorted(path.stem for path in builds.STORED_FIGURES.glob("*.csv"))
 WHERE_A_SEARCH_STOPS = {"extra_d": 1e-6} | {f"extra_{letter}": 1e-3 for letter in "hklm"}
 
 
@@ -31,10 +31,10 @@ def test_plotted_data_is_the_stored_data(built, stem):
 
 
 def test_each_figure_is_written_in_three_formats(built):
-    files = builds.contents(built / "figures")
-    assert set(files) == {f"{stem}.{kind}" for stem in STEMS for kind in ("pdf", "png", "csv")}
-    assert all(files[f"{stem}.pdf"].startswith(b"%PDF") for stem in STEMS)
-    assert all(files[f"{stem}.png"].startswith(b"\x89PNG") for stem in STEMS)
+    made = builds.contents(built / "figures")
+    assert set(made) == {f"{stem}.{kind}" for stem in STEMS for kind in ("pdf", "png", "csv")}
+    assert all(made[f"{stem}.pdf"].startswith(b"%PDF") for stem in STEMS)
+    assert all(made[f"{stem}.png"].startswith(b"\x89PNG") for stem in STEMS)
 
 
 def test_monte_carlo_errors_of_figure_15(built):
@@ -44,14 +44,21 @@ def test_monte_carlo_errors_of_figure_15(built):
 
 
 def test_a_record_gives_the_same_csv_files(built, tmp_path):
-    """It also builds over the output of `jupyter-book build`."""
-    out = shutil.copytree(built, tmp_path / "out")
-    again = builds.build(out, "m_state", "-f", built / "record.json")
-    tables = list((again / "figures").glob("*.csv"))
+    notebooks.run_unpainted("m_state", tmp_path, **files.read(built / "record.json"))
+    tables = list((tmp_path / "figures").glob("*.csv"))
     assert len(tables) == 3
     for table in tables:
         assert table.read_bytes() == (built / "figures" / table.name).read_bytes()
-    assert "left out of this build" in (again / "html" / "claims.html").read_text()
+
+
+def test_fresh_can_build_over_the_output_of_jupyter_book(built, tmp_path):
+    out, result = shutil.copytree(built, tmp_path / "out"), tmp_path / "result"
+    delivery.require_free(out, builds.contents(built).keys() - {".fresh-manifest.json"})
+    (result / "html").mkdir(parents=True)
+    (result / "html" / "index.html").write_text("new")
+    delivery.deliver(result, out)
+    assert builds.contents(out / "html") == {"index.html": b"new"}
+    assert not list(out.glob("figures/*"))
 
 
 def test_a_label_cannot_become_a_spreadsheet_formula(tmp_path, monkeypatch):

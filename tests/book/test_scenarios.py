@@ -9,7 +9,6 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
-from PIL import Image
 
 from fresh import (
     AccuracyWarning,
@@ -22,7 +21,7 @@ from fresh import (
     optimize,
     simulation,
 )
-from fresh.companion._notebook import display, gliding
+from fresh.companion._notebook import gliding
 from fresh.companion._notebook.explorer import Explorer
 from fresh.companion._notebook.scene import Scene
 from fresh.companion._notebook.steering import Steering
@@ -68,6 +67,7 @@ def test_every_page_is_sound_and_says_that_it_is_not_the_papers(out):
         for output in notebooks.outputs(notebooks.read(path.stem, path.parent)):
             assert output.get("name") != "stderr", output
             assert not NONSENSE.search(output.get("text") or output.data.get("text/markdown", ""))
+    assert "left out of this build" in (out / "html" / "claims.html").read_text()
     assert len(list((out / "figures").glob("fig*.csv"))) == 15
     record = json.loads((out / "record.json").read_text())
     assert record["parameters"].items() >= EVERYTHING.items()
@@ -86,12 +86,10 @@ def test_every_page_is_sound_and_says_that_it_is_not_the_papers(out):
         pytest.param("real_air", {"place": "DENI058", "limit": 500}, id="a limit never reached"),
     ],
 )
-def test_a_chapter_survives_an_extreme_scenario(page, values, monkeypatch):
+def test_a_chapter_survives_an_extreme_scenario(page, values, monkeypatch, tmp_path):
     """Figures are checked but not painted, and explorers are stored with few nodes."""
-    monkeypatch.setattr(display, "rendered", lambda *_, **__: Image.new("RGB", (2, 2)))
     monkeypatch.setattr(gliding, "_MAX_VIEWS", 0)
-    cells = [cell for cell in notebooks.read(page).cells if cell.cell_type == "code"]
-    found = notebooks.executed(cells, **values, **QUICK)
+    found = notebooks.run_unpainted(page, tmp_path, **values, **QUICK)
     assert not NONSENSE.search(found["shown"]), found["shown"]
     assert ("entropies are optimistic" in found["shown"]) == (
         page not in ("deployment", "real_air")
@@ -113,19 +111,11 @@ def series(out, number, panel, label):
 
 
 def test_axes_follow_a_busy_field_and_a_slow_source(tmp_path):
-    busy = builds.build(
-        tmp_path / "out",
-        "forgetful",
-        "m_state",
-        zeta=1e-2,
-        q=1e-6,
-        eta=0.25,
-        states=[2, 3],
-        **QUICK,
-    )
+    busy = tmp_path
+    for page in ("forgetful", "m_state"):
+        notebooks.run_unpainted(page, busy, zeta=1e-2, q=1e-6, eta=0.25, states=[2, 3], **QUICK)
     assert series(busy, 3, "a", "AoI radius")[0][0] == pytest.approx(26.6, abs=0.05)
     assert 2 * 26.6 < series(busy, 3, "a", "η = 5")[0].max() < 3 * 26.6
-    assert "entropies are optimistic" in (busy / "html" / "api.html").read_text()
     assert series(busy, 4, "b", "H(X)")[0].min() == 0.25
     _, bits, error = series(busy, 15, "a", "M = 3")
     assert bits.min() < 1e-3

@@ -36,6 +36,12 @@ def test_page_is_self_contained_and_fits(request, visit, built, name, place, wid
         assert image.evaluate("image => image.naturalWidth") > 0
     if place == "on_disk" and name in builds.PAGES:
         check_links(page)
+    if width == 1280 and name in ("index", *builds.CHAPTERS, "theorem"):
+        check_that_a_picture_starts_on_the_first_screen(page)
+
+
+def check_that_a_picture_starts_on_the_first_screen(page):
+    assert page.locator("article figure :is(svg, img)").first.bounding_box()["y"] < 900 - 60
 
 
 def check_links(page):
@@ -78,12 +84,6 @@ def test_search_and_the_phone_menu_work_from_the_disk(visit, on_disk):
     expect(page.locator("h1:visible")).to_contain_text("Notation")
     page.goto(f"{on_disk}search.html?q=Kovalevsky")
     expect(page.locator("#search-results")).to_contain_text("The full-sequence receiver")
-
-
-@pytest.mark.parametrize("name", ["index", *builds.CHAPTERS, "theorem"])
-def test_a_picture_starts_on_the_first_screen(visit, on_disk, name):
-    picture = visit(on_disk, name).locator("article figure :is(svg, img)").first
-    assert picture.bounding_box()["y"] < 900 - 60
 
 
 # The WCAG contrast of each element's text with the backgrounds under it, over white paper or not.

@@ -59,7 +59,7 @@ def install(environment, requirement):
     uv_pip(environment, "install", "--constraint", builds.ROOT / "requirements.txt", requirement)
 
 
-def build_despite_user_kernels(environment, directory):
+def build_despite_user_kernels(environment, directory, *options):
     """Build a chapter while the user's kernels point at a program that only fails."""
     kernel = directory / "user" / "kernels" / "python3"
     kernel.mkdir(parents=True)
@@ -68,15 +68,8 @@ def build_despite_user_kernels(environment, directory):
     builds.shadow_modules(directory)
     user = dict.fromkeys(["JUPYTER_PATH", "JUPYTER_DATA_DIR"], str(directory / "user"))
     variables = os.environ | user | {"PATH": os.defpath, "JUPYTER_PREFER_ENV_PATH": "0"}
-    builds.run(
-        environment / "fresh",
-        "build",
-        "system_model",
-        "--out",
-        "{out}",
-        cwd=directory,
-        env=variables,
-    )
+    command = [environment / "fresh", "build", "system_model", *options, "--out", "{out}"]
+    builds.run(*command, cwd=directory, env=variables)
     return builds.contents(directory / "{out}")
 
 
@@ -93,7 +86,9 @@ def test_the_wheel_holds_the_table_of_contents_and_no_strays(wheel):
     assert not [name for name in names if "Untitled" in name]
 
 
-def test_wheel_without_and_with_the_book_extra(wheel, environment, tmp_path):
+def test_wheel_without_and_with_the_book_extra(wheel, environment, tmp_path, monkeypatch):
+    # uv leaves the packages uncompiled, and each of many processes would compile them again.
+    monkeypatch.delenv("PYTHONDONTWRITEBYTECODE", raising=False)
     install(environment, wheel)
     listing = json.loads(uv_pip(environment, "list", "--format=json"))
     names = {package["name"] for package in listing}
@@ -105,7 +100,8 @@ def test_wheel_without_and_with_the_book_extra(wheel, environment, tmp_path):
     assert b"fresh-companion[book]" in refused.stderr
 
     install(environment, f"{wheel}[book]")
-    files = build_despite_user_kernels(environment, tmp_path)
+    files = build_despite_user_kernels(environment, tmp_path, "-p", "zeta", "0.01")
+    assert b"entropies are optimistic" in files["html/api.html"]  # in so busy a field
     assert b'id="equivalent_sensor"' in files["html/system_model.html"]
     assert {"figures/fig01.pdf", "html/_static/explorer.js"} <= files.keys()
     assert not [name for name in files if name.startswith("html/lite")]
