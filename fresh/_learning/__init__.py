@@ -1,6 +1,7 @@
 """A model from a log of packets. The paper takes its parameters as known, and has no such step.
 
 Start at `fit`, which has only the log, or at `calibrate`, which also has the true state. `logs`
-reads their input. `likelihood` is what they maximise, `profile` finds the maximum and its
-intervals, and `innovations` tests whether the log fits the result.
+reads their input, and `clocks` matches the packets' times to the truth's. `likelihood` is what they
+maximise, `profile` finds the maximum and its intervals, and `innovations` tests whether the log
+fits the result.
 """
