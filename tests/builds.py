@@ -20,9 +20,10 @@ CHROMIUM_FLAGS = ["--disable-gpu", "--disable-quic"]
 CHROMIUM_FLAGS += ["--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"]  # loopback only
 
 CHAPTERS = ["system_model", "forgetful", "full_sequence"]
-CHAPTERS += ["location_awareness", "zeta_optimization", "m_state", "capture", "deployment"]
-CHAPTERS += ["real_air"]
-WITH_EXPLORERS = ["index", *(name for name in CHAPTERS if name != "real_air")]
+CHAPTERS += ["location_awareness", "zeta_optimization", "m_state", "answer"]
+CHAPTERS += ["capture", "deployment", "real_air"]
+FOR_ANY_FIELD = ["index", *(name for name in CHAPTERS if name != "real_air")]
+WITH_EXPLORERS = [name for name in FOR_ANY_FIELD if name != "answer"]
 _TOC = yaml.safe_load((ROOT / "_toc.yml").read_text())
 PAGES = ["index", *(Path(page["file"]).name for part in _TOC["parts"] for page in part["chapters"])]
 

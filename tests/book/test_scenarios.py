@@ -51,7 +51,7 @@ shares_a_build = pytest.mark.xdist_group("everything changed")
 @pytest.fixture(scope="module")
 def out(tmp_path_factory):
     place = tmp_path_factory.mktemp("scenario") / "out"
-    return builds.build(place, *builds.WITH_EXPLORERS, **EVERYTHING, **QUICK)
+    return builds.build(place, *builds.FOR_ANY_FIELD, **EVERYTHING, **QUICK)
 
 
 @shares_a_build
@@ -80,7 +80,7 @@ def test_every_page_is_sound_and_says_that_it_is_not_the_papers(out):
     [
         *(
             pytest.param(page, values, id=f"{page}, {name}")
-            for page in builds.WITH_EXPLORERS
+            for page in builds.FOR_ANY_FIELD
             for name, values in EXTREMES.items()
         ),
         pytest.param("real_air", {"place": "DENI058", "limit": 500}, id="a limit never reached"),
