@@ -9,7 +9,7 @@ from tests import builds, notebooks
 
 PAGE = (builds.BOOK / "notation.md").read_text(encoding="utf-8")
 _, DERIVED, FORMULAS = re.split("## Derived quantities|## The paper's formulas", PAGE)
-ROWS = re.findall(r"^\| (?:[IV]+\S*|App\.) \| (.*) \| (.*) \| (.*) \|$", FORMULAS, re.M)
+ROWS = re.findall(r"^\| (\*\*.*) \| (.*) \| (.*) \|$", FORMULAS, re.M)
 
 
 def test_the_inputs_have_their_real_defaults():

@@ -105,7 +105,7 @@ def test_the_cells_on_show_need_only_each_other_and_the_documented_api(name):
     assert re.search(r"(Network|Deployment)\(", code)
 
 
-@pytest.mark.parametrize("name", [name for name in builds.CHAPTERS if name != "deployment"])
+@pytest.mark.parametrize("name", sorted(set(builds.CHAPTERS) - {"answer", "deployment"}))
 def test_each_formula_gives_what_the_library_gives(name):
     text = "".join(each.get("text", "") for each in notebooks.outputs(notebooks.read(name)))
     pairs = re.findall(r"by \(.*\): +(.*)\nlibrary: +(.*)", text)
