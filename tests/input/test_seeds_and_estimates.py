@@ -4,6 +4,7 @@ import copy
 import math
 import numbers
 import pickle
+from collections import deque
 from functools import partial
 
 import numpy as np
@@ -129,6 +130,12 @@ def test_the_starts_of_a_free_search_follow_its_seed(monkeypatch):
 )
 def test_an_estimate_does_what_its_float_does(use, value):
     assert repr(use(Estimate(value, 0.1, "monte-carlo"))) == repr(use(value))
+
+
+@pytest.mark.parametrize("holder", [list, deque, np.array])
+def test_stacking_keeps_estimates_whole(holder):
+    estimates = [Estimate(0.25, 0.1, "monte-carlo"), Estimate(0.5, 0.2, "monte-carlo")]
+    assert [each.error for each in np.stack(holder(estimates))] == [0.1, 0.2]
 
 
 def test_an_estimate_can_be_copied_and_has_no_other_attributes():

@@ -149,8 +149,9 @@ def test_condensing_many_symbols_changes_no_entropy(receiver, alpha, monkeypatch
 def test_a_missed_tolerance_warns_and_reports_the_larger_error(states, monkeypatch):
     monkeypatch.setattr("fresh._numerics.sampled.sampler._WORK", 2**20)
     pair = paired(Source.birth_death(states), Network())
-    with pytest.warns(AccuracyWarning, match="missed its tolerance of 1e-16"):
+    with pytest.warns(AccuracyWarning, match="missed its tolerance of 1e-16") as caught:
         estimate = full_sequence.entropy(*pair, tolerance=1e-16)
+    assert caught[0].filename == __file__
     usual = full_sequence.entropy(*pair)
     assert estimate.error > 1e-16
     assert abs(estimate.value - usual.value) < 4 * (estimate.error + usual.error)
