@@ -128,7 +128,7 @@ def _checked_packets(log: logs.Packets, truth: clocks.Truth) -> tuple[Integers, 
             "them to be right; give those sensors their true distance"
         )
     fallible = (distances > 0) & np.isfinite(distances)
-    in_zero, in_one = np.bincount(states[fallible], minlength=2)
+    in_zero, in_one = np.bincount(states[fallible].astype(np.intp), minlength=2)
     if min(in_zero, in_one) < _FEWEST_PACKETS:
         raise ValueError(
             f"too little truth: {in_zero} packets from a distance above 0 fall in a slot known to "
