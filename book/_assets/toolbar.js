@@ -18,3 +18,25 @@ if (location.protocol === "file:") {
     document.head.append(script);
   });
 }
+
+// JupyterLite has no setting that runs a notebook as it opens, so the page that opens it does that.
+document.querySelector(".toolbar a.run")?.addEventListener("click", (event) => {
+  const tab = window.open(event.currentTarget.href);
+  if (!tab) return;
+  event.preventDefault();
+  const timer = setInterval(() => {
+    const panel = tab.jupyterapp?.shell.currentWidget;
+    if (panel || tab.closed) clearInterval(timer);
+    if (panel) runInTurn(panel);
+  }, 200);
+});
+
+// One cell at a time, so that each stored result stays until the new one is due, and the view and
+// the cursor stay where the reader has them. It stops at an error, or when the reader takes over.
+async function runInTurn({ context, sessionContext, content }) {
+  await Promise.all([context.ready, sessionContext.ready]);
+  for (const cell of content.widgets.filter((cell) => cell.model.type === "code")) {
+    const reply = await cell.constructor.execute(cell, sessionContext).catch(() => null);
+    if (reply?.content.status !== "ok") return;
+  }
+}

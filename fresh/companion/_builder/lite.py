@@ -1,50 +1,44 @@
 """Stock JupyterLite with a build's notebooks and package, which runs in the reader's browser."""
 
 import json
-import shutil
 import subprocess
 import sys
 from pathlib import Path
 
-import nbformat
 from jupyter_core.paths import jupyter_path
-from nbformat.v4 import new_code_cell
 
-from . import install, sources, wheels
+from . import lite_copy, wheels
 
 PYODIDE_VERSION = "314.0.3"
 PYODIDE_HOST = "cdn.jsdelivr.net"
-DOWNLOAD_MB = 50  # all that one chapter loads, uncompressed, as test_lite.py measures it
+DOWNLOAD_MB = 60  # no chapter loads more, uncompressed, as test_lite.py measures it
 
+_FROM_PYODIDE = ("numpy", "scipy", "matplotlib", "pillow")
 _EXTENSIONS = ("@jupyterlite/pyodide-kernel-extension", "@jupyter-widgets/jupyterlab-manager")
-_KERNEL = {"name": "python", "display_name": "Python (Pyodide)", "language": "python"}
 _KERNEL_SETTINGS = {
     "pyodideUrl": f"https://{PYODIDE_HOST}/pyodide/v{PYODIDE_VERSION}/full/pyodide.mjs",
     "disablePyPIFallback": True,  # so that no stranger's package can stand in for ours
 }
-_FIRST_CELL = """\
-# Choose Run > Run All Cells. This cell loads the package into your browser, which takes a while.
-import sys
-
-if sys.platform == "emscripten":
-    import piplite
-
-    await piplite.install("fresh-companion")"""
+# Jupyter's own Run All leaves the reader at the foot of the page, and its Restart loads Python
+# again. These select every cell, start them without waiting, and go back to the top.
+_RUN = ["notebook:extend-marked-cells-bottom", "notebook:select-all", "toc:run-cells"]
+_RUN += ["notebook:extend-marked-cells-top", "notebook:deselect-all"]
+_BUTTON = {"name": "run-page", "label": "▷ Run the page", "caption": "Run every cell", "rank": 0}
+_BUTTON |= {"command": "apputils:run-all-enabled", "args": {"commands": _RUN}}
 
 
 def build(root: Path, work: Path, output: Path) -> str:
     """Write JupyterLite with the notebooks executed in `work`, and return any complaints."""
     folder = work / "lite"
     wheels.write_all(root, folder / "pypi")
-    _write_pages(root, work / "notebooks", folder / "files")
-    plugins = {"@jupyterlite/pyodide-kernel-extension:kernel": _KERNEL_SETTINGS}
-    page = {
-        "jupyter-lite-schema-version": 0,
-        "jupyter-config-data": {"litePluginSettings": plugins},
-    }
+    (folder / "files").mkdir()
+    for path in (work / "notebooks").iterdir():
+        (folder / "files" / path.name).write_text(lite_copy.text(path, PYODIDE_HOST))
+    config = _page_config(sorted((folder / "pypi").iterdir()))
+    page = {"jupyter-lite-schema-version": 0, "jupyter-config-data": config}
     (folder / "jupyter-lite.json").write_text(json.dumps(page))
     options = {
-        "apps": ["lab"],
+        "apps": ["notebooks", "tree", "edit", "lab"],  # earlier sites linked to lab
         "output_dir": str(output),
         "no_sourcemaps": True,
         "no_unused_shared_packages": True,
@@ -59,17 +53,16 @@ def build(root: Path, work: Path, output: Path) -> str:
     )
 
 
-def _write_pages(root: Path, executed: Path, directory: Path) -> None:
-    directory.mkdir()
-    for page in sources.pages(root).values():
-        if page.suffix == ".md":  # the notebooks link to these
-            shutil.copyfile(page, directory / page.name)
-    for path in executed.iterdir():
-        notebook = nbformat.read(path, 4)
-        notebook.metadata.kernelspec = _KERNEL
-        notebook.cells.sort(key=lambda cell: cell.id == install.TAG)  # last: no need for it here
-        notebook.cells.insert(0, new_code_cell(_FIRST_CELL, id="lite"))
-        nbformat.write(notebook, directory / path.name)
+def _page_config(ours: list[Path]) -> dict[str, object]:
+    # The kernel loads the package as it starts, so no cell has to. It reads these addresses from
+    # extensions/@jupyterlite/pyodide-kernel-extension/static/.
+    packages = [*_FROM_PYODIDE, *(f"../../../../pypi/{wheel.name}" for wheel in ours)]
+    kernel = _KERNEL_SETTINGS | {"loadPyodideOptions": {"packages": packages}}
+    return {
+        "litePluginSettings": {"@jupyterlite/pyodide-kernel-extension:kernel": kernel},
+        "settingsOverrides": {"@jupyterlab/notebook-extension:panel": {"toolbar": [_BUTTON]}},
+        "exposeAppInBrowser": True,  # to toolbar.js, which starts the first run
+    }
 
 
 def _installed_extension(name: str) -> str:

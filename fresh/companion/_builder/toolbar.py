@@ -21,11 +21,12 @@ def toolbar(notebook: str, data: Iterable[str], offer: Offer) -> str:
     if offer.repository:
         links.append(f"[Source code]({offer.repository})")
     if offer.lite:
-        address = f"lite/lab/index.html?path={notebook}"
-        links.insert(0, f'<a class="run served" href="{address}">Edit and run in your browser</a>')
+        opens = f'href="lite/notebooks/index.html?path={notebook}" target="_blank"'
+        links.insert(0, f'<a class="run served" {opens}>Edit and run in your browser</a>')
         note = (
-            '<span class="served">There is nothing to install. The click loads about '
-            f"{DOWNLOAD_MB} MB, most of it Pyodide {PYODIDE_VERSION} from {PYODIDE_HOST}.</span> "
+            '<span class="served">There is nothing to install. A new tab loads up to '
+            f"{DOWNLOAD_MB} MB, most of it Pyodide {PYODIDE_VERSION} from {PYODIDE_HOST}, "
+            "and should be running within a minute.</span> "
             '<span class="from-disk" hidden>To run this page in your browser, '
             f"[serve its folder]({_HOW}) with `python -m http.server`.</span>"
         )

@@ -1,9 +1,11 @@
-"""Wheels for the browser, packed from what is installed, so that a build needs no network."""
+"""Wheels for the browser, packed from what is installed, so that a build needs no network.
+
+They name no requirements, because `lite` tells the kernel all that it must load.
+"""
 
 import base64
 import hashlib
 import zipfile
-from collections.abc import Iterable
 from importlib import metadata
 from pathlib import Path
 
@@ -20,9 +22,8 @@ def write_all(root: Path, directory: Path) -> None:
         f"fresh/companion/_sources/{path.relative_to(root).as_posix()}": path
         for path in sources.data(root)
     }
-    needs = ["numpy", "scipy", "matplotlib", "pillow", "ipywidgets"]
-    _write(directory, "fresh_companion", __version__, _code(_PACKAGE) | data, needs)
-    for name, needs in {"ipywidgets": ["comm"], "comm": []}.items():
+    _write(directory, "fresh_companion", __version__, _code(_PACKAGE) | data)
+    for name in ("ipywidgets", "comm"):
         installed = metadata.distribution(name)
         code = _code(Path(str(installed.locate_file(name))))
         licences = {
@@ -30,23 +31,21 @@ def write_all(root: Path, directory: Path) -> None:
             for file in installed.files or []
             if file.name.startswith("LICENSE")
         }
-        _write(directory, name, installed.version, code | licences, needs)
+        _write(directory, name, installed.version, code | licences)
 
 
 def _code(package: Path) -> dict[str, Path]:
-    modules = {path.relative_to(package.parent).as_posix(): path for path in package.rglob("*.py")}
+    paths = (path for path in package.rglob("*") if path.suffix in (".py", ".css", ".mplstyle"))
+    modules = {path.relative_to(package.parent).as_posix(): path for path in paths}
     return {name: path for name, path in sorted(modules.items()) if "/." not in name}
 
 
-def _write(
-    directory: Path, name: str, version: str, files: dict[str, Path], needs: Iterable[str]
-) -> None:
+def _write(directory: Path, name: str, version: str, files: dict[str, Path]) -> None:
     """See https://packaging.python.org/specifications/binary-distribution-format/."""
     info = f"{name}-{version}.dist-info"
-    headers = ["Metadata-Version: 2.1", f"Name: {name}", f"Version: {version}"]
-    headers += [f"Requires-Dist: {other}" for other in needs]
+    headers = f"Metadata-Version: 2.1\nName: {name}\nVersion: {version}\n"
     contents = {member: path.read_bytes() for member, path in files.items()}
-    contents[f"{info}/METADATA"] = "\n".join([*headers, ""]).encode()
+    contents[f"{info}/METADATA"] = headers.encode()
     contents[f"{info}/WHEEL"] = b"Wheel-Version: 1.0\nRoot-Is-Purelib: true\nTag: py3-none-any\n"
     record = [f"{member},sha256={_digest(data)},{len(data)}" for member, data in contents.items()]
     contents[f"{info}/RECORD"] = "\n".join([*record, f"{info}/RECORD,,"]).encode()

@@ -1,7 +1,7 @@
 """Serve a `--lite` build on loopback with a local Pyodide, and run its notebooks in a browser."""
 
 import http.server
-import json
+import re
 import threading
 from contextlib import contextmanager
 from pathlib import Path
@@ -11,17 +11,19 @@ import nbformat
 
 from fresh.companion._builder.lite import PYODIDE_VERSION
 
-from . import jupyter
-
 OFFICIAL = f"https://cdn.jsdelivr.net/pyodide/v{PYODIDE_VERSION}/full/"
 PATIENCE = 900_000  # milliseconds
 MODEL = "window.jupyterapp?.shell.currentWidget?.content?.model"
-RUNNING = f"[...{MODEL}.cells].some(cell => cell.executionState === 'running')"
+STATES = f"[...{MODEL}.cells].filter(cell => cell.type === 'code').map(cell => cell.executionState)"
+RUNNING = f"{MODEL} && {STATES}.includes('running')"
 
 
 @contextmanager
 def served(html, pyodide):
-    """The site's address under a sub-path, and the set of files that have been asked for."""
+    """The site's address under a sub-path, and the set of files that have been asked for.
+
+    Without a `pyodide` folder the site is unchanged, and `new_page` blocks its Python.
+    """
     sent = set()
 
     class Handler(http.server.SimpleHTTPRequestHandler):
@@ -33,16 +35,14 @@ def served(html, pyodide):
             return found
 
         def do_GET(self):
-            if urlparse(self.path).path != "/a-book/lite/jupyter-lite.json":
+            if urlparse(self.path).path != "/a-book/lite/jupyter-lite.json" or not pyodide:
                 return super().do_GET()
-            # The only changes to the site: where Pyodide is, and a handle on the open notebook.
+            # The only change to the site: where Pyodide is.
             text = (html / "lite" / "jupyter-lite.json").read_text()
             assert OFFICIAL in text
-            config = json.loads(text.replace(OFFICIAL, f"{origin}/pyodide/"))
-            config["jupyter-config-data"]["exposeAppInBrowser"] = True
             self.send_response(200)
             self.end_headers()
-            self.wfile.write(json.dumps(config).encode())
+            self.wfile.write(text.replace(OFFICIAL, f"{origin}/pyodide/").encode())
 
         def log_message(self, *_):
             pass
@@ -69,13 +69,27 @@ def new_page(browser, outside):
     return context.new_page()
 
 
-def run_all(page):
-    """Run the notebook that is opening, and return it with its new outputs."""
-    page.wait_for_function(f"{MODEL} && jupyterapp.shell.currentWidget.sessionContext.session")
-    jupyter.run_all(page)
-    page.wait_for_function(RUNNING, polling=100)
-    page.wait_for_function(f"!{RUNNING}", polling=500, timeout=PATIENCE)
-    return nbformat.reads(page.evaluate(f"JSON.stringify({MODEL}.toJSON())"), 4)
+def follow(page, name):
+    """The tab that a link opens."""
+    with page.context.expect_page() as opened:
+        page.get_by_role("link", name=name).first.click()
+    return opened.value
+
+
+def press_run(tab):
+    tab.get_by_role("button", name="Run every cell").click()
+
+
+def finished(tab):
+    """Wait for the run that is starting, and return the notebook with its new outputs."""
+    tab.wait_for_function(RUNNING, polling=100)
+    tab.wait_for_function(f"!({RUNNING})", polling=500, timeout=PATIENCE)
+    return nbformat.reads(tab.evaluate(f"JSON.stringify({MODEL}.toJSON())"), 4)
+
+
+def save(tab):
+    """What an autosave does, without the two minutes' wait."""
+    tab.evaluate("jupyterapp.shell.currentWidget.context.save()")
 
 
 def texts(notebook):
@@ -86,7 +100,8 @@ def texts(notebook):
             return f"{output.ename}: {output.evalue}\n"
         if output.output_type == "stream":
             return output.text
-        return output.data.get("text/markdown", output.data.get("text/plain")) + "\n"
+        shown = output.data.get("text/markdown", output.data.get("text/plain"))
+        return re.sub(r"\]\([^)]*\)", "]", shown) + "\n"  # links differ in the browser
 
     cells = (cell for cell in notebook.cells if cell.get("outputs"))
     return {cell.id: "".join(map(text, cell.outputs)) for cell in cells}

@@ -4,6 +4,7 @@ import json
 import os
 import re
 import shutil
+from pathlib import Path
 
 import pytest
 from playwright.sync_api import expect
@@ -16,7 +17,7 @@ from . import jupyter, lite_site
 pytestmark = pytest.mark.xdist_group("lite")
 
 PYODIDE = os.environ.get("FRESH_PYODIDE")
-PAGE = "forgetful" if PYODIDE else "readings"  # which is quicker to build
+PAGE = "forgetful"
 REPOSITORY = "https://example.org/a_group/fresh_book"
 
 
@@ -72,32 +73,115 @@ def test_lite_lists_this_builds_notebook_and_package(out):
     assert lite_site.OFFICIAL in (site / "jupyter-lite.json").read_text()
 
 
+def test_the_kernel_can_find_the_wheels_that_it_loads(out):
+    site = out / "html" / "lite"
+    config = json.loads((site / "jupyter-lite.json").read_text())["jupyter-config-data"]
+    kernel = config["litePluginSettings"]["@jupyterlite/pyodide-kernel-extension:kernel"]
+    (worker,) = site.rglob("comlink.worker.*.js")
+    wheels = [name for name in kernel["loadPyodideOptions"]["packages"] if "/" in name]
+    assert len(wheels) == 3
+    assert {(worker.parent / name).resolve() for name in wheels} == {*site.glob("pypi/*.whl")}
+
+
+def test_what_a_reader_sees_and_can_do_while_python_is_blocked(out, browser):
+    outside = []
+    page = lite_site.new_page(browser, outside)
+    with lite_site.served(out / "html", None) as (address, _), page.context:
+        page.goto(f"{address}{PAGE}.html")
+        tab = lite_site.follow(page, "Edit and run")
+        tab.wait_for_function(lite_site.RUNNING)  # with no second click
+        assert page.url == f"{address}{PAGE}.html"
+        tab.wait_for_selector(".jp-KernelStatus-error")
+        assert set(outside) == {f"{lite_site.OFFICIAL}pyodide.mjs"}
+        guide = tab.locator("blockquote").first
+        expect(guide).to_contain_text(re.compile("red cross.*blocking cdn.jsdelivr.net", re.S))
+        expect(guide).to_be_in_viewport(ratio=1)
+        expect(tab.locator(".jp-RenderedSVG img").first).to_be_visible()
+        expect(tab.get_by_text("run this cell")).to_have_count(0)
+
+        for link, name in {"the book's page": PAGE, "install the package": "own_scenario"}.items():
+            linked = lite_site.follow(tab, link)
+            linked.wait_for_url(f"{address}{name}.html*")
+            expect(linked.locator("article h1")).to_be_visible()
+            linked.close()
+
+        set_alpha(tab)
+        lite_site.press_run(tab)
+        tab.wait_for_function(f"{lite_site.STATES}.every(state => state === 'running')")
+        tab.wait_for_timeout(1000)  # in which Jupyter's Run All would scroll away
+        expect(guide).to_be_in_viewport(ratio=1)
+        expect(solution(tab, out)).to_be_hidden()
+        expect(tab.get_by_role("heading", name="Exercises")).to_be_visible()
+        tab.get_by_text("1 cell hidden").last.click()
+        expect(solution(tab, out)).to_be_visible()
+
+        lite_site.save(tab)
+        tab.goto(f"{address}lite/lab/index.html?path={PAGE}.ipynb")  # as earlier sites linked
+        tab.get_by_text("alpha = 0.06").first.wait_for()
+
+
 @pytest.mark.skipif(not PYODIDE, reason="set FRESH_PYODIDE to the folder of a Pyodide release")
-def test_a_chapter_runs_in_the_browser_and_can_be_changed(out, page):
+def test_a_first_and_a_second_visit(out, page):
     stored = notebooks.read(PAGE, out / "notebooks")
     (answer,) = notebooks.tagged(stored, "answer")
     with lite_site.served(out / "html", PYODIDE) as (address, sent):
         page.goto(f"{address}{PAGE}.html")
         sent.clear()
-        page.get_by_role("link", name="Edit and run").click()
-        ran = lite_site.run_all(page)
+        tab = lite_site.follow(page, "Edit and run")
+        ran = lite_site.finished(tab)
         assert lite_site.texts(ran) == lite_site.texts(stored)
         assert re.search(r"\b160\sm", lite_site.texts(ran)[answer.id])
-        megabytes = sum(path.stat().st_size for path in sent if path.is_file()) / 1e6
-        assert megabytes == pytest.approx(lite.DOWNLOAD_MB, rel=0.1)
+        expect(tab.locator("blockquote").first).to_be_in_viewport()
+        expect(solution(tab, out)).to_be_hidden()
+        most = {*sent, *Path(PYODIDE).glob("pandas-*.whl")}  # which some chapters add
+        megabytes = sum(path.stat().st_size for path in most if path.is_file()) / 1e6
+        assert 0.9 * lite.DOWNLOAD_MB < megabytes <= lite.DOWNLOAD_MB
 
-        explorer = jupyter.explorer(page, ran)
+        set_alpha(tab)
+        lite_site.press_run(tab)
+        changed = lite_site.texts(lite_site.finished(tab))
+        assert re.search(r"\b80\sm", changed[answer.id])
+        assert not re.search(r"\b160\sm", changed[answer.id])
+        lite_site.save(tab)
+        tab.close()
+
+        tab = lite_site.follow(page, "Edit and run")
+        ran = lite_site.finished(tab)
+        assert lite_site.texts(ran) == changed
+        expect(tab.locator(".jp-OutputArea").get_by_text("Loading widget")).to_have_count(0)
+        explorer = jupyter.explorer(tab, ran)
         explorer.scroll_into_view_if_needed()
         picture = explorer.locator("img").first
         before = picture.get_attribute("src")
         jupyter.slide_to_the_end(explorer)
         expect(picture).not_to_have_attribute("src", before, timeout=120_000)
 
-        parameters = jupyter.cell(page, ran.cells.index(notebooks.tagged(ran, "parameters")[0]))
-        parameters.scroll_into_view_if_needed()
-        parameters.locator(".cm-content").click()
-        page.keyboard.press("Control+End")
-        page.keyboard.insert_text("\nalpha = 0.06")
-        changed = lite_site.texts(lite_site.run_all(page))[answer.id]
-        assert re.search(r"\b80\sm", changed)
-        assert not re.search(r"\b160\sm", changed)
+
+@pytest.mark.skipif(not PYODIDE, reason="set FRESH_PYODIDE to the folder of a Pyodide release")
+def test_a_reader_with_a_bookmark_can_step_on_from_the_parameters(out, page):
+    (answer,) = notebooks.tagged(notebooks.read(PAGE, out / "notebooks"), "answer")
+    with lite_site.served(out / "html", PYODIDE) as (address, _):
+        page.goto(f"{address}lite/notebooks/index.html?path={PAGE}.ipynb")
+        set_alpha(page)
+        while (
+            page.evaluate("jupyterapp.shell.currentWidget.content.activeCell.model.id") != answer.id
+        ):
+            page.keyboard.press("Shift+Enter")
+        page.keyboard.press("Shift+Enter")
+        assert re.search(r"\b80\sm", lite_site.texts(lite_site.finished(page))[answer.id])
+
+
+def set_alpha(tab):
+    tab.locator(".jp-CodeCell .cm-line", has_text="alpha = 0.02").first.click()
+    tab.keyboard.press("End")
+    tab.keyboard.insert_text("\nalpha = 0.06")
+
+
+def solution(tab, out):
+    """The cell that holds the last one."""
+    cells = notebooks.read(PAGE, out / "html" / "lite" / "files").cells
+    folded = [
+        index for index, cell in enumerate(cells) if "solution" in cell.metadata.get("tags", [])
+    ]
+    expect(jupyter.cell(tab, folded[-1])).to_be_attached()
+    return jupyter.cell(tab, folded[-1])

@@ -69,7 +69,7 @@ def test_the_citation_is_bibtex():
     assert text.count("url = ") == 1
 
 
-def test_the_browsers_package_installs_and_finds_the_books_data(tmp_path):
+def test_the_browsers_package_installs_and_finds_its_styles_and_the_books_data(tmp_path):
     data = tmp_path / "sources" / "book" / "pm10"
     data.mkdir(parents=True)
     for name in ("stations.csv", "README.txt", "Untitled.ipynb"):
@@ -81,6 +81,8 @@ def test_the_browsers_package_installs_and_finds_the_books_data(tmp_path):
     found = builds.run(sys.executable, "-c", code, cwd=tmp_path / "installed").stdout
     book = tmp_path / "installed" / "fresh" / "companion" / "_sources" / "book"
     assert found == f"{book}/pm10/README.txt {book}/pm10/stations.csv\n"
+    styled = "from fresh.companion._notebook import panel, style; style.use_style()"
+    builds.run(sys.executable, "-c", styled, cwd=tmp_path / "installed")
 
 
 def test_only_the_chapter_that_reads_data_offers_them_with_their_credit(built):
