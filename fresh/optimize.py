@@ -203,7 +203,6 @@ def least_zeta(
     on: Any = policies.caps > 0 if np.ndim(network.zeta) else True
     if isinstance(network, Network) and np.all(on):
         on = True  # one number keeps the network free to change its radius
-    rate = (
-        0.0 if target >= objective.of_prior else CommonRate(policies, objective, on).least(target)
-    )
+    needs_packets = target < objective.of_prior
+    rate = CommonRate(policies, objective, on).least(target) if needs_packets else 0.0
     return replace(network, zeta=rate * on)

@@ -26,9 +26,7 @@ class CommonRate:
         self._policies, self._objective, self._on = policies, objective, on
         self._load_at_one = float(np.sum(policies.arrivals * on))
         self._full_load = 1 / max(self._load_at_one, 1)  # the rate at which the load is 1
-        self._precision = 1e-4 if objective.imprecise else 1e-10
-        if objective.sampled:
-            self._precision = 3e-3
+        self._precision = 3e-3 if objective.sampled else 1e-4 if objective.imprecise else 1e-10
         self._means_at = cache(self._solve)
 
     def _solve(self, zeta: float) -> means.Means:

@@ -50,9 +50,8 @@ class Objective:
         self._receiver: Any = receiver
         self._chain, self._measure = chain_of(source), _MEASURES[measure]
         self.sampled = self._receiver is full_sequence and source.states > 2
-        self.imprecise = self.sampled or (
-            self._receiver is full_sequence and measure == "map_error"
-        )
+        bounded = self._receiver is full_sequence and measure == "map_error"
+        self.imprecise = self.sampled or bounded
         self.of_prior = float(self._measure(source.stationary))
         self._last_error, self._last_allowed = 0.0, 1.0
 

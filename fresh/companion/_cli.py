@@ -25,9 +25,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
     options, extra = parser.parse_known_args(words)
     unknown = extra if options.command == "parameters" else [w for w in extra if w.startswith("-")]
     if unknown and options.command != "lab":
-        parser.error(
-            f"unrecognized arguments: {' '.join(extra)}; set a parameter with -p NAME VALUE"
-        )
+        advice = "set a parameter with -p NAME VALUE"
+        parser.error(f"unrecognized arguments: {' '.join(extra)}; {advice}")
 
     try:
         if options.command == "lab":
@@ -147,19 +146,16 @@ def _lab(words: list[str]) -> int:
 
 
 def _build(scenario: Scenario, chapters: list[str], options: argparse.Namespace) -> int:
-    from ._builder.build import build
-    from ._builder.install import repository_address
-    from ._builder.jobs import BuildError
-    from ._builder.toolbar import Offer
+    from ._builder import build, install, jobs, toolbar
 
-    out = options.out
-    repository = None if options.repository is None else repository_address(options.repository)
+    out, address = options.out, options.repository
+    repository = None if address is None else install.repository_address(address)
     for name in ("SIGTERM", "SIGHUP"):
         if hasattr(signal, name) and signal.getsignal(getattr(signal, name)) == signal.SIG_DFL:
             signal.signal(getattr(signal, name), signal.default_int_handler)
     try:
-        build(scenario, chapters, out, Offer(options.lite, repository))
-    except BuildError as error:
+        build.build(scenario, chapters, out, toolbar.Offer(options.lite, repository))
+    except jobs.BuildError as error:
         print(f"fresh: {error}\nNothing in {out} was changed.", file=sys.stderr)
         return 1
     print(f"The book is at {out / 'html' / 'index.html'}")

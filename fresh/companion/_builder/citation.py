@@ -36,12 +36,8 @@ def how_to_cite(root: Path, repository: str | None) -> str:
 
 def _authors(authors: list[dict[str, str]]) -> str:
     """People by family name first, and a group in braces, so that it is not read as a person."""
-    return " and ".join(
-        f"{{{each['name']}}}"
-        if "name" in each
-        else f"{each['family-names']}, {each['given-names']}"
-        for each in authors
-    )
+    person, group = "{family-names}, {given-names}", "{{{name}}}"
+    return " and ".join((group if "name" in each else person).format_map(each) for each in authors)
 
 
 def _bibtex(key: str, **fields: object) -> str:

@@ -1,7 +1,6 @@
 """Notebook outputs, marked so that the site can turn them into prose, figures and explorers."""
 
 import base64
-import inspect
 import io
 import json
 import os
@@ -35,9 +34,14 @@ def unbroken(text: str) -> str:
     return re.sub(spaces, "\N{NO-BREAK SPACE}", text)
 
 
-def caption_of(function: Callable[..., Any]) -> str:
-    """The function's docstring, on one line."""
-    return " ".join((inspect.getdoc(function) or "").split())
+class Captioned:
+    """A picture that is declared by a function, whose docstring is the caption."""
+
+    function: Callable[..., Any]
+
+    @property
+    def caption(self) -> str:
+        return " ".join((self.function.__doc__ or "").split())
 
 
 def markdown(text: str) -> dict[str, str]:

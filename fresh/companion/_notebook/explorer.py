@@ -62,17 +62,13 @@ def fixed_ends(first: View, furthest: ArrayLike) -> list[float]:
 
 
 @dataclass(frozen=True)
-class Explorer:
-    """A function from slider values to a view. Its docstring is the caption."""
+class Explorer(display.Captioned):
+    """A function from slider values to a view."""
 
     function: Callable[..., View]
     x_label: str
     y_label: str
     sliders: dict[str, Any] = field(default_factory=dict)
-
-    @property
-    def caption(self) -> str:
-        return display.caption_of(self.function)
 
     @property
     def start(self) -> dict[str, float]:

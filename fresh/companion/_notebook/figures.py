@@ -26,13 +26,8 @@ def with_error(
     """Plot Monte Carlo results, with a bar of two standard errors at every `every`-th point."""
     (line,) = axes.plot(x, y, **style)
     _ERRORS[line] = np.asarray(error, dtype=np.float64)
-    bars: dict[str, Any] = {
-        "fmt": "none",
-        "ecolor": line.get_color(),
-        "elinewidth": 1,
-        "capsize": 2.5,
-    }
-    axes.errorbar(x, y, 2 * _ERRORS[line], errorevery=every, **bars)
+    bars: dict[str, Any] = {"ecolor": line.get_color(), "elinewidth": 1, "capsize": 2.5}
+    axes.errorbar(x, y, 2 * _ERRORS[line], fmt="none", errorevery=every, **bars)
 
 
 def publish(figure: Figure, number: int | str, title: str, caption: str, alt: str) -> None:
@@ -44,7 +39,7 @@ def publish(figure: Figure, number: int | str, title: str, caption: str, alt: st
     rows = list(_rows(figure, f"Figure {number}"))
     label_series(figure)
     image = display.rendered(figure, dpi=200)
-    preview = display.png(image.reduce(2))
+    preview = display.picture(display.png(image.reduce(2)))
     if directory := display.build_directory():
         path = directory / "figures" / stem
         figure.set_layout_engine("none")  # the picture has fixed the layout
@@ -53,9 +48,7 @@ def publish(figure: Figure, number: int | str, title: str, caption: str, alt: st
         _write_csv(path.with_suffix(".csv"), figure, rows)
     text = display.unbroken(f"**Figure {number}. {title}.** {caption}")
     details = {"stem": stem, "number": number, "title": title, "caption": text, "alt": alt}
-    display.show(
-        display.picture(preview) | {"text/plain": f"<Figure {number}>"}, "figure", **details
-    )
+    display.show(preview | {"text/plain": f"<Figure {number}>"}, "figure", **details)
     display.show(display.markdown(text), "notebook only")
 
 

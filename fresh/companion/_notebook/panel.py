@@ -6,6 +6,7 @@ Colours are the names in `COLOURS`. In a scene that plays, the CSS variable --sl
 
 from collections.abc import Mapping
 from html import escape
+from pathlib import Path
 from typing import Any, TypedDict, Unpack
 
 import numpy as np
@@ -23,22 +24,11 @@ def _css_name(colour: str) -> str:
 
 # The site sets these variables for its light and its dark theme. Elsewhere the fallbacks apply.
 _FALLBACKS = COLOURS | {"ink": "currentcolor", "paper": "var(--jp-layout-color1, white)"}
-STYLE = """<style>
-.panels { display: flex; flex-wrap: wrap; gap: 4px 16px; font: 13px/1.35 system-ui, sans-serif; }
-.panels .part { flex: 1 1 290px; min-width: 0; }
-.panels .wide { flex-basis: 100%; }
-.panels .heading { display: flex; flex-wrap: wrap; gap: 0 12px; }
-.panels svg { display: block; overflow: visible; fill: currentcolor; }
-.panels path { vector-effect: non-scaling-stroke; stroke-linejoin: round; }
-.panels .line { fill: none; stroke: currentcolor; }
-.panels text { dominant-baseline: central; }
-.panels .timed { opacity: min(var(--slot) - var(--from) + 1, var(--to) - var(--slot)); }
-"""
-STYLE += "".join(
+_COLOUR_RULES = "".join(
     f".panels .in-{_css_name(name)} {{ color: var(--{_css_name(name)}, {fallback}); }}\n"
     for name, fallback in _FALLBACKS.items()
 )
-STYLE += "</style>"
+STYLE = f"<style>\n{Path(__file__).with_suffix('.css').read_text()}{_COLOUR_RULES}</style>"
 
 
 class Options(TypedDict, total=False):

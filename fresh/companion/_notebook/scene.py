@@ -63,16 +63,12 @@ def still(frame: Frame, slot: int = 0) -> dict[str, str]:
 
 
 @dataclass(frozen=True)
-class Scene:
-    """The function's docstring is the caption. With `slots`, the scene also plays through time."""
+class Scene(display.Captioned):
+    """A function from slider values to a frame. With `slots`, the scene also plays through time."""
 
     function: Callable[..., Frame]
     sliders: Sliders
     slots: int = 0
-
-    @property
-    def caption(self) -> str:
-        return display.caption_of(self.function)
 
     @property
     def _first_slot(self) -> int:

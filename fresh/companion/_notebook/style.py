@@ -1,9 +1,10 @@
 """One colour-blind-safe style, built on the Okabe-Ito palette."""
 
+from pathlib import Path
 from types import ModuleType
 from typing import Any
 
-import matplotlib as mpl
+import matplotlib.style
 from matplotlib.figure import Figure
 
 from ... import forgetful, full_sequence
@@ -35,30 +36,9 @@ _SHADES: dict[ModuleType | None, list[str]] = {
 _DASHES = ["-", "--", ":", (0, (9, 2)), (0, (3, 1, 1, 1, 1, 1))]
 _MARKERS = "os^Dv"
 
-_SETTINGS: dict[Any, Any] = {
-    "font.size": 11.5,
-    "legend.fontsize": 11,
-    "legend.frameon": False,
-    "legend.handlelength": 2.1,
-    "legend.handletextpad": 0.5,
-    "legend.columnspacing": 1.0,
-    "legend.labelspacing": 0.3,
-    "axes.spines.top": False,
-    "axes.spines.right": False,
-    "axes.grid": True,
-    "axes.axisbelow": True,
-    "axes.xmargin": 0.015,
-    "axes.formatter.useoffset": False,
-    "grid.color": "#E6E6E6",
-    "lines.linewidth": 1.8,
-    "lines.markersize": 5.5,
-    "pdf.fonttype": 42,
-}
-
 
 def use_style() -> None:
-    mpl.rcdefaults()
-    mpl.rcParams.update(_SETTINGS)
+    matplotlib.style.use(["default", Path(__file__).with_name("book.mplstyle")])
 
 
 def look(receiver: ModuleType | None = None, variant: int | None = None) -> Look:
@@ -70,10 +50,8 @@ def look(receiver: ModuleType | None = None, variant: int | None = None) -> Look
 
 def dots(receiver: ModuleType | None = None, variant: int = 0) -> Look:
     """The same shade with a marker at every point and no line."""
-    return look(receiver, variant) | {
-        "linestyle": "none",
-        "marker": _MARKERS[variant % len(_MARKERS)],
-    }
+    marker = _MARKERS[variant % len(_MARKERS)]
+    return look(receiver, variant) | {"linestyle": "none", "marker": marker}
 
 
 def guide(linestyle: str = "-.") -> Look:
