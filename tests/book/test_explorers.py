@@ -25,6 +25,12 @@ MOVE = """(root, positions) => Object.fromEntries(
 }))"""
 
 
+def explorer_on(page):
+    for fold in page.locator("details.aside:has(figure.explorer) > summary").all():
+        fold.click()
+    return page.locator("figure.explorer")
+
+
 def settings(explorer, count=25):
     """Slider positions: every corner, those next to the corners, and some anywhere."""
     sizes = [len(slider.grid) for slider in explorer.sliders.values()]
@@ -39,7 +45,7 @@ def settings(explorer, count=25):
 
 @pytest.mark.parametrize("name", builds.WITH_EXPLORERS)
 def test_every_setting_draws_what_fresh_computes(visit, on_disk, name):
-    explorer, root = notebooks.load_explorer(name), visit(on_disk, name).locator("figure.explorer")
+    explorer, root = notebooks.load_explorer(name), explorer_on(visit(on_disk, name))
     glides = name not in ("full_sequence", "zeta_optimization", "m_state")  # not smooth
     for key, slider in explorer.sliders.items():
         control = root.locator(f"[data-parameter={key}]")
@@ -127,7 +133,7 @@ def test_axes_hold_still_over_a_ghost_until_reset(visit, on_disk):
 
 
 def test_perfect_readings_gain_exactly_nothing_from_location(visit, on_disk):
-    root = visit(on_disk, "location_awareness").locator("figure.explorer")
+    root = explorer_on(visit(on_disk, "location_awareness"))
     root.locator("[data-parameter=radius]").press("ArrowRight")
     root.locator("[data-parameter=alpha]").press("Home")
     drawn = root.evaluate(DRAWN)

@@ -62,6 +62,27 @@ def test_a_chapter_offers_its_executed_notebook_and_folds_its_solutions(built, n
     assert page.count('<details class="sd-') == len(solutions)
 
 
+def test_the_first_screen_names_the_paper_and_gives_the_answer(visit, on_disk):
+    page = visit(on_disk, "index")
+    expect(page.locator("article a[href*='arxiv.org']").first).to_be_in_viewport()
+    expect(page.locator("article .answer")).to_be_in_viewport(ratio=1)
+    expect(page.locator("article .answer")).to_contain_text(re.compile("10.3%.*9.9%.*3.5%", re.S))
+
+
+def test_on_a_phone_the_landing_pictures_result_is_beside_its_slider(visit, on_disk):
+    scene = visit(on_disk, "index", width=390).locator("figure.scene")
+    slider = scene.locator("[data-parameter=radius]")
+    slider.evaluate("input => input.scrollIntoView({block: 'center', behavior: 'instant'})")
+    expect(scene.locator(".explorer-note")).to_be_in_viewport(ratio=1)
+
+
+def test_a_side_road_is_folded_but_the_figure_index_opens_it(visit, on_disk):
+    expect(visit(on_disk, "full_sequence").locator("#extra-a")).to_be_hidden()
+    page = visit(on_disk, "figures")
+    page.get_by_role("link", name="A", exact=True).click()
+    expect(page.locator("#extra-a img")).to_be_in_viewport()
+
+
 def test_api_reference_is_made_from_the_docstrings(built):
     page = (built / "html" / "api.html").read_text()
     for name in (

@@ -4,6 +4,7 @@ import html
 import re
 import shutil
 from collections.abc import Iterator
+from itertools import groupby
 from pathlib import Path
 from typing import Any
 
@@ -137,7 +138,7 @@ def _page(cells: list[Any], work: Path, links: str, is_landing: bool) -> list[An
     """Marked outputs become Markdown cells, and the chapter's answer moves up to its question."""
     page: list[Any] = []
     answer: list[Any] = []
-    for cell in cells:
+    for cell in _with_asides_folded(cells):
         tags = cell.metadata.get("tags", [])
         outputs = cell.get("outputs", [])
         texts = [_markdown(output, work) for output in outputs if _mark(output)]
@@ -148,10 +149,8 @@ def _page(cells: list[Any], work: Path, links: str, is_landing: bool) -> list[An
             answer = [new_markdown_cell(f":::{{div}} answer\n{each.source}\n:::") for each in made]
         elif "solution" in tags:
             code = cell.source.partition("ch.say(")[0].strip()  # the words need not be read twice
-            parts = [*filter(None, texts), f"```python\n{code}\n```"]
-            page.append(
-                new_markdown_cell(":::{dropdown} Solution\n" + "\n\n".join(parts) + "\n:::")
-            )
+            body = "\n\n".join([*filter(None, texts), f"```python\n{code}\n```"])
+            page.append(new_markdown_cell(f":::{{dropdown}} Solution\n{body}\n:::"))
         else:
             page += made if "remove-input" in tags and not cell.outputs else [cell, *made]
     bar = new_markdown_cell(links)
@@ -160,13 +159,26 @@ def _page(cells: list[Any], work: Path, links: str, is_landing: bool) -> list[An
     return [page[0], *answer, bar, *page[1:]]
 
 
+def _with_asides_folded(cells: list[Any]) -> Iterator[Any]:
+    """The cells, with each run of those tagged `aside` inside one <details> element."""
+    for is_aside, run in groupby(cells, lambda cell: "aside" in cell.metadata.get("tags", [])):
+        if is_aside:
+            yield new_markdown_cell('<details class="aside"><summary>Show the details</summary>')
+        yield from run
+        if is_aside:
+            yield new_markdown_cell("</details>")
+
+
 def _markdown(output: Any, work: Path) -> str:
     mark = _mark(output)
     if mark["kind"] == "figure":
         stem = f"figures/{mark['stem']}"
         links = [f"{{download}}`{kind.upper()} <{stem}.{kind}>`" for kind in ("pdf", "csv")]
+        if isinstance(mark["number"], int):  # one of the paper's
+            links.insert(0, f"[Our verdict](claims.ipynb#figure-{mark['number']})")
+        caption = f"{mark['caption']} {' · '.join(links)}"
         options = f":name: {mark['stem']}\n:alt: {mark['alt']}\n:class: plot"
-        return f":::{{figure}} {stem}.png\n{options}\n\n{mark['caption']} {' '.join(links)}\n:::"
+        return f":::{{figure}} {stem}.png\n{options}\n\n{caption}\n:::"
     if mark["kind"] == "interactive":
         grid = (work / "interactive" / f"{mark['name']}.json").read_text(encoding="utf-8")
         data = grid.replace("<", "\\u003c").replace("],[", "],\n[").replace("},{", "},\n{")
