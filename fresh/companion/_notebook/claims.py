@@ -18,13 +18,13 @@ _TALLIED = {  # each verdict, as said of one claim and of several
 _CLOSE, _NEAR = 0.05, 0.25
 
 
-class _Claim(NamedTuple):
-    section: str
-    evidence: str
+class _Claim(NamedTuple):  # pickled by position, so new fields go last
     claim: str
     place: str
     found: str
     verdict: str
+    section: str
+    evidence: str
     cases: str = ""
 
     @property
@@ -58,8 +58,8 @@ class Ledger:
         """File the claims that follow under a section of the paper, with a link to evidence."""
         self._section, self._evidence = section, evidence
 
-    def _enter(self, key: str, *row: str) -> None:
-        self._claims[key] = _Claim(self._section, self._evidence, *row)
+    def _enter(self, key: str, claim: str, place: str, found: str, verdict: str) -> None:
+        self._claims[key] = _Claim(claim, place, found, verdict, self._section, self._evidence)
 
     def number(
         self, key: str, claim: str, place: str, paper: float, ours: float, found: str
@@ -76,7 +76,8 @@ class Ledger:
             raise ValueError(f"claim {key!r} has no cases")
         verdict = "reproduced" if all(results) else "partly" if any(results) else "differs"
         tried = f"{sum(results)} of {len(results)} cases" if len(results) > 1 else ""
-        self._enter(key, claim, place, found, verdict, tried)
+        self._enter(key, claim, place, found, verdict)
+        self._claims[key] = self._claims[key]._replace(cases=tried)
 
     def theorem(self, key: str, claim: str, place: str, refuted: bool, found: str) -> None:
         self._enter(key, claim, place, found, "fails as stated" if refuted else "reproduced")
@@ -133,5 +134,5 @@ def _row(claim: _Claim) -> list[str]:
     return [
         f'{claim.claim} <span class="place">{claim.place}</span>',
         f"{claim.found}.{link}",
-        verdict + cases,
+        f"[{verdict}](claims.ipynb#how-a-verdict-is-reached){cases}",
     ]
