@@ -29,6 +29,8 @@ sphinx:
       - fresh.companion._builder.sphinx
     numfig: false  # figures keep the paper's numbers
     myst_heading_anchors: 3
+    # Links name a section as the built page does, so they also work from JupyterLite.
+    myst_heading_slug_func: docutils.nodes.make_id
     nb_ipywidgets_js: {}
     nb_merge_streams: true
     autodoc_member_order: bysource
@@ -36,6 +38,7 @@ sphinx:
     napoleon_use_ivar: true
     html_static_path: [_assets]  # not _static, whose every script would load on every page
     html_css_files: [book.css, toolbar.css]
+    html_js_files: [asides.js]
     html_show_copyright: false
     html_show_search_summary: false  # summaries are fetched, which file:// forbids
     html_context: {default_mode: auto}

@@ -65,7 +65,8 @@ def test_one_counterexample_refutes_a_theorem_and_a_slip_leaves_the_tally():
 
 def sections(page):
     """The HTML under each heading below the title, by its anchor."""
-    parts = re.split(r'<section id="([^"]+)">', page.read_text().partition("</h1>")[2])
+    body = page.read_text().partition("</h1>")[2]
+    parts = re.split(r'<(?:section|h3 class="rubric") id="([^"]+)">', body)
     return dict(zip(parts[1::2], parts[2::2], strict=True))
 
 

@@ -13,7 +13,7 @@ from fresh.companion._scenario import files
 from tests import builds, notebooks
 
 STEMS = sorted(path.stem for path in builds.STORED_FIGURES.glob("*.csv"))
-WHERE_A_SEARCH_STOPS = {"extra_d": 1e-6} | {f"extra_{letter}": 1e-3 for letter in "hklm"}
+WHERE_A_SEARCH_STOPS = {"extra_d": 1e-6} | {f"extra_{letter}": 1e-3 for letter in "hklms"}
 
 
 @pytest.mark.parametrize("stem", STEMS)

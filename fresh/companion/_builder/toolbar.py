@@ -32,7 +32,7 @@ def toolbar(notebook: str, data: Iterable[str], offer: Offer) -> str:
         )
     else:
         note = (
-            "To edit and run this page, [install the package](own_scenario.md), or "
+            "To edit and run this page, [install the package](own_scenario.md#installing), or "
             f"[build the site with `--lite`]({_HOW})."
         )
     files = [f"{{download}}`{name.rpartition('/')[2]} <{name}>`" for name in data]

@@ -65,7 +65,7 @@ class Panel:
         self._marks: list[str] = []
         x_ticks = _round_ticks(x, 5) if x_ticks is None and x_label else x_ticks or {}
         y_ticks = _round_ticks(y, 4) if y_ticks is None and y_label else y_ticks or {}
-        tick_room = 8 + 8 * max(map(len, y_ticks.values()), default=0)  # 8 px a character
+        tick_room = 12 + 8 * max(map(len, y_ticks.values()), default=0)  # 8 px a character
         left, below = tick_room + 20 * bool(y_label), 8 + 16 * bool(x_ticks) + 18 * bool(x_label)
         self.outer_height = 30 + height + below
         words = (

@@ -77,7 +77,7 @@ def follow(page, name):
 
 
 def press_run(tab):
-    tab.get_by_role("button", name="Run every cell").click()
+    tab.get_by_role("button", name="Run the page").click()
 
 
 def finished(tab):
