@@ -3,6 +3,8 @@
 import pkgutil
 import re
 
+from docutils.nodes import make_id
+
 from fresh import Network, Source, simulation
 from fresh.companion._scenario.scenario import Scenario
 from tests import builds, notebooks
@@ -33,8 +35,7 @@ def sections(chapter):
     cells = notebooks.read(chapter).cells
     text = "\n".join(cell.source for cell in cells if cell.cell_type == "markdown")
     parts = re.split(r"^#+ (.*)$", text, flags=re.M)
-    anchors = (re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in parts[1::2])
-    return dict(zip(anchors, parts[2::2], strict=True))
+    return dict(zip(map(make_id, parts[1::2]), parts[2::2], strict=True))
 
 
 def test_every_formula_leads_to_a_function_and_to_its_equation():

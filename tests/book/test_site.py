@@ -85,9 +85,10 @@ def test_a_side_road_is_folded_but_the_figure_index_opens_it(visit, on_disk):
 
 def test_a_verdict_leads_to_its_meaning_and_to_evidence_that_is_unfolded(visit, on_disk):
     page = visit(on_disk, "claims")
-    page.locator("#figure-9 .verdict").click()
+    claim = page.get_by_role("row").filter(has_text="surer than one fresh packet")
+    claim.locator(".verdict").click()
     expect(page.locator("#how-a-verdict-is-reached h2")).to_be_in_viewport()
-    page.locator("#figure-9").get_by_role("link", name="See why").click()
+    claim.get_by_role("link", name="See why").click()
     expect(page.locator("#good-moments-and-bad-ones img")).to_be_visible()
     expect(page.locator("details.aside[open]")).to_have_count(1)
 
