@@ -16,7 +16,7 @@ BOOK = ROOT / "book"
 STORED_FIGURES = ROOT / "tests" / "data" / "figures"
 BIN = Path(sys.executable).parent
 CHROMIUM = shutil.which(os.environ.get("FRESH_CHROMIUM", "chromium"))
-CHROMIUM_FLAGS = ["--disable-gpu", "--disable-quic"]
+CHROMIUM_FLAGS = ["--disable-gpu", "--disable-quic", "--process-per-site"]
 CHROMIUM_FLAGS += ["--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"]  # loopback only
 
 CHAPTERS = ["system_model", "forgetful", "full_sequence"]

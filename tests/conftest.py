@@ -1,3 +1,4 @@
+import gc
 import os
 import shutil
 
@@ -18,6 +19,7 @@ settings.register_profile(
 )
 settings.register_profile("thorough", settings.get_profile("seeded"), max_examples=1500)
 settings.load_profile("seeded")
+gc.set_threshold(100_000)  # collect garbage as seldom as the book's kernel does, to save time
 
 
 @pytest.hookimpl(tryfirst=True)

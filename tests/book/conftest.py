@@ -28,10 +28,11 @@ def hosted(browser, built):
 
 
 @pytest.fixture(scope="session")
-def window(browser):
+def window(browser, on_disk, hosted):
     """Pages open as its tabs, since a window of their own would take as long again as they do."""
     with browser.new_context() as context:
-        context.new_page()  # keeps it open between tests
+        for site in (on_disk, hosted):  # an open tab keeps the site's process between tests
+            context.new_page().goto(f"{site}searchindex.js")
         yield context
 
 
