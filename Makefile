@@ -47,7 +47,7 @@ bench: .venv/has-tools
 	$(BIN)/python -m tests.benchmarks.bench
 
 refresh: .venv/has-tools
-	$(BIN)/python -m tests.refresh
+	$(BIN)/python -m tests.refresh $(CHAPTERS)
 
 lock: | environment
 	$(PIP) install --quiet uv

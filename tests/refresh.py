@@ -1,6 +1,10 @@
-"""Rebuild the book, then store the notebooks' outputs, the figure data and the README's picture."""
+"""Rebuild the named chapters, or all, and store their outputs and their figures' data.
+
+With the landing page comes the README's picture.
+"""
 
 import shutil
+import sys
 import tempfile
 from pathlib import Path
 
@@ -37,9 +41,10 @@ def store_headline(out):
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:
-        out = builds.build(Path(scratch) / "out")
+        out = builds.build(Path(scratch) / "out", *sys.argv[1:])
         for path in (out / "notebooks").iterdir():
             store_outputs(path)
         for path in (out / "figures").glob("*.csv"):
             shutil.copyfile(path, builds.STORED_FIGURES / path.name)
-        store_headline(out)
+        if (out / "notebooks" / "index.ipynb").exists():
+            store_headline(out)

@@ -1,5 +1,6 @@
 """Everything that the book's notebooks import besides the models."""
 
+import math
 import warnings
 from collections.abc import Callable, Iterable
 from types import ModuleType
@@ -12,13 +13,14 @@ from numpy.typing import ArrayLike
 
 from .. import Network, Source, sweep
 from .._numerics import Floats
-from ._notebook import display
+from ._notebook import display, results
 from ._notebook.claims import Ledger
 from ._notebook.display import say, table
 from ._notebook.explorer import Curve, View, explorer
 from ._notebook.figures import publish, with_error
 from ._notebook.gliding import gliding
 from ._notebook.panel import Panel
+from ._notebook.results import report
 from ._notebook.scene import Frame, scene
 from ._notebook.sliders import Glide, Slider
 from ._notebook.steering import Steering
@@ -64,6 +66,7 @@ __all__ = [
     "publish",
     "ratio",
     "replay",
+    "report",
     "say",
     "scene",
     "table",
@@ -73,17 +76,33 @@ __all__ = [
 _ONLY_BY_NAME = {"place", "limit"}
 
 
-def begin(namespace: dict[str, Any] | None = None, /, **parameters: Any) -> Scenario:
+def begin(
+    namespace: dict[str, Any] | None = None,
+    /,
+    *,
+    chapter: str | None = None,
+    uses: str | None = None,
+    **parameters: Any,
+) -> Scenario:
     """Check a notebook's parameters, set the style, and say so if they are not the paper's.
 
     ``begin(globals())`` takes the parameters from the notebook's variables, and puts the checked
-    values back, so that a number which papermill passed as text becomes a number. Since ``place``
-    and ``limit`` are common names for other things, they count only if passed by name.
+    values back, so that a number which papermill passed as text becomes a number. ``uses`` limits
+    it to some names, as in ``"q eta seed"``, so that no other is announced. Since ``place`` and
+    ``limit`` are common names for other things, they count only if named there or passed by name.
+
+    If the variable ``out_dir`` names a folder, the figures are written there, and so is a
+    ``results.json`` under the name ``chapter``.
     """
-    declared = {} if namespace is None else namespace
-    names = declared.keys() & (PARAMETERS.keys() - _ONLY_BY_NAME | parameters.keys())
-    scenario = Scenario(**{name: declared[name] for name in names} | parameters)
-    declared.update({name: scenario.values()[name] for name in names})
+    variables = {} if namespace is None else namespace
+    names = set(uses.split()) if uses else variables.keys() - _ONLY_BY_NAME | parameters.keys()
+    given = {name: value for name, value in variables.items() if name in names} | parameters
+    known = {name: given[name] for name in PARAMETERS if name in given}
+    scenario = Scenario(**known | parameters)
+    checked = {name: scenario.values()[name] for name in known}
+    variables.update({name: checked[name] for name in known if name in variables})
+    own = {name: value for name, value in given.items() if _is_a_setting(name, value)}
+    results.start(variables.get("out_dir"), chapter, own | checked)
     use_style()
     warnings.formatwarning = _short_warning
     if display.build_directory():
@@ -95,6 +114,12 @@ def begin(namespace: dict[str, Any] | None = None, /, **parameters: Any) -> Scen
         notice = f"**This is not the paper's scenario:** {departures}. {scenario.caveat()}"
         display.show(display.markdown(notice), "scenario", values=scenario.values())
     return scenario
+
+
+def _is_a_setting(name: str, value: object) -> bool:
+    """Whether a variable belongs with the parameters in results.json."""
+    is_plain = isinstance(value, int | str) or (isinstance(value, float) and math.isfinite(value))
+    return is_plain and name != "out_dir" and not name.startswith("_")
 
 
 def glides(scenario: Scenario, **nodes: int) -> dict[str, Glide]:

@@ -1,4 +1,4 @@
-"""Publish a figure: in the notebook, and during a build as PDF, PNG and the plotted data."""
+"""Publish a figure: in the notebook, and for a build or an `out_dir` as PDF, PNG and CSV."""
 
 import csv
 import re
@@ -15,7 +15,7 @@ from matplotlib.lines import Line2D
 from numpy.typing import ArrayLike
 
 from ..._numerics import Floats
-from . import display
+from . import display, results
 from .labels import label_series, points_of
 
 Columns = Mapping[Line2D, Mapping[str, ArrayLike]]
@@ -55,8 +55,7 @@ def publish(
     label_series(figure)
     image = display.rendered(figure, dpi=200)
     preview = display.picture(display.png(image.reduce(2)))
-    if directory := display.build_directory():
-        path = directory / "figures" / stem
+    if path := results.figure_path(stem):
         figure.set_layout_engine("none")  # the picture has fixed the layout
         path.with_suffix(".png").write_bytes(display.png(image, dpi=200, colors=256))
         figure.savefig(path.with_suffix(".pdf"), metadata={"CreationDate": None})

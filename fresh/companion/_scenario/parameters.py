@@ -38,16 +38,22 @@ def _real(name: str, value: object, *, high: float = math.inf, above: bool = Fal
     return scalars.number(name, _numeral(name, value), 0, high, above=above)
 
 
+def _is_automatic(value: object) -> bool:
+    return value is None or (isinstance(value, str) and value.strip().lower() in _AUTOMATIC)
+
+
 def _length(name: str, value: object) -> float | None:
-    if value is None or (isinstance(value, str) and value.strip().lower() in _AUTOMATIC):
-        return None
-    return _real(name, value, above=True)
+    return None if _is_automatic(value) else _real(name, value, above=True)
 
 
 def _whole(name: str, value: object, *, low: int, high: int) -> int:
     if isinstance(value, str) and re.fullmatch(r"\d{1,3}\.\d{3}", value.strip()):
         raise ValueError(f"{name} is ambiguous as {value.strip()}; write digits only")
     return scalars.whole(name, _numeral(name, value), low, high)
+
+
+def _trials(name: str, value: object) -> int | None:
+    return None if _is_automatic(value) else _whole(name, value, low=0, high=100_000)
 
 
 def _state_counts(name: str, value: object) -> tuple[int, ...]:
@@ -108,6 +114,7 @@ PARAMETERS = {
     "target": Parameter("town:  entropy to stay under", "bit", _positive_probability),
     "place": Parameter("real air: the station to watch", "code", _station),
     "limit": Parameter("real air: PM10 above which a day is polluted", "ug/m^3", _positive),
+    "trials": Parameter("answer, counter: random scenarios; 0 for none", "count", _trials),
 }
 
 

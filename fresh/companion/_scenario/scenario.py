@@ -50,6 +50,7 @@ class Scenario:
     target: float = 0.5
     place: str = "DEHE046"
     limit: float = 20
+    trials: int | None = None
 
     def __post_init__(self) -> None:
         for name, parameter in PARAMETERS.items():
@@ -69,7 +70,7 @@ class Scenario:
 
     def departures(self) -> str:
         """The parameters that differ from the paper's, as text; empty if none do."""
-        paper = Scenario(seed=self.seed)
+        paper = Scenario(seed=self.seed, trials=self.trials)
         return ", ".join(
             f"{name} = {as_text(getattr(self, name))}"
             for name in PARAMETERS
