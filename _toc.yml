@@ -16,6 +16,7 @@ parts:
       - file: book/counter
       - file: book/capture
       - file: book/deployment
+      - file: book/what_if
       - file: book/real_air
   - caption: The paper, checked
     chapters:
