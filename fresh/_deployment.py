@@ -26,6 +26,9 @@ class Deployment:
     Columns from pandas are matched by label, also in ``replace``. The sensors keep the order of
     ``distances``.
 
+    A subclass may override :meth:`channel`, as described for a :class:`Network`. If it adds fields,
+    declare it with ``@dataclass(frozen=True, eq=False)``, since arrays need this class's equality.
+
     Args:
         distances: Metres from each sensor to the place, or a sensors × places matrix, in any
             metric. A sensor watches its nearest place (the first, on a tie), and its packet names
@@ -158,7 +161,7 @@ class Deployment:
         return Channel(*law_at_place(self, *self._access, states, aware, place))
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Deployment) and all(
+        return type(other) is type(self) and all(
             np.array_equal(getattr(self, each.name), getattr(other, each.name))
             for each in fields(self)
             if each.compare

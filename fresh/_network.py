@@ -26,6 +26,13 @@ _TABLE_ENTRIES = 2**22
 class Network:
     """A sensor field. The defaults are the paper's; vary one with ``dataclasses.replace``.
 
+    To change the model, write a subclass that overrides :meth:`channel`. It may return any
+    :class:`Channel`, and leave out the arguments that it does not need. Make its own parameters
+    fields, under ``@dataclass(frozen=True)``. Then :func:`sweep` and the searches of
+    :mod:`fresh.optimize` use your channel, while :mod:`fresh.simulation` and
+    :func:`~fresh.optimize.condition_holds` refuse it. Properties such as ``load``,
+    ``success_probability`` and ``aoi_radius`` keep the paper's formulas, for you to build on.
+
     Args:
         radius: Coverage radius in metres. If it is no multiple of ``ring_width``, the outer
             ring is cut short.
@@ -49,6 +56,20 @@ class Network:
         >>> network = Network(radius=125)
         >>> network.nodes, round(network.success_probability, 3), round(network.accuracy, 3)
         (2454, 0.177, 0.918)
+
+        Here a gateway is switched off in some slots, at random.
+
+        >>> from dataclasses import dataclass
+        >>> from fresh import Channel, Source, forgetful, sweep
+        >>> @dataclass(frozen=True)
+        ... class Dozing(Network):
+        ...     awake: float = 0.5
+        ...
+        ...     def channel(self, states=2, location_aware=False):
+        ...         usual = super().channel(states, location_aware)
+        ...         return Channel(self.awake * usual.success_probability, usual.emission)
+        >>> sweep(forgetful, Source.binary(), Dozing(), awake=[0, 1]).value.round(2)
+        array([1.  , 0.47])
     """
 
     radius: float = 125

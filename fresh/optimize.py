@@ -5,6 +5,9 @@ The paper seeks the best radius in Secs. III and IV, and the best access probabi
 Each search takes a ``receiver``, :mod:`fresh.forgetful` or :mod:`fresh.full_sequence`, and a
 ``measure``, ``"entropy"`` or ``"map_error"``. Where that is sampled (full sequence, more than two
 states), candidates race on shared random numbers until none can be 0.5 % better than the winner.
+
+A subclass that overrides ``channel()`` is searched through that method, and the result is of the
+same subclass. No shortcut that rests on the paper's channel is taken for it.
 """
 
 import math
@@ -23,6 +26,7 @@ from ._planning import search
 from ._planning.common_rate import CommonRate
 from ._planning.jam import jam
 from ._planning.objective import ChannelLaw, Objective, Receiver
+from ._planning.own_channel import has_own_channel, require_usable
 from ._planning.policies import Policies
 from ._planning.sweep import at_radii
 from ._planning.theorem import ConditionWarning, condition_holds, doubt_about_thresholds, max_alpha
@@ -58,9 +62,14 @@ def radius(
     times that radius. Under capture it does too, and then on for as long as doubling the radius
     gains 0.01 %. Up to 128 ring counts are all tried; more are searched on ever finer grids.
 
+    A subclass's own ``channel()`` may be best far beyond that load, and may have several dips. So
+    it is tried in steps of 4.4 % out to ten times the radius of that load, and further for as long
+    as doubling gains 0.01 %. The best dip is then searched ring by ring. Use :func:`~fresh.sweep`
+    to look for a narrower or more distant one.
+
     Warns:
         UserWarning: The first ring alone jams the channel, as it does if a density per km² is
-            taken for one per m².
+            taken for one per m². Or a subclass's channel is best where the search ends.
 
     Example:
         >>> from fresh import Network, Source, forgetful, optimize
@@ -70,6 +79,7 @@ def radius(
     objective = Objective(source, receiver, measure, scalars.streams(seed))
     scalars.instance("network", network, Network, advice="; optimize.access takes a Deployment")
     aware = scalars.flag("location_aware", location_aware)
+    require_usable(network, source, aware)
     if network.layout is not None:
         raise ValueError("layout must be None to optimise the radius; optimize.access takes one")
     if network.ring_zeta.min() != network.ring_zeta.max():
@@ -77,28 +87,49 @@ def radius(
     network = replace(network, zeta=float(network.ring_zeta[0]))
     if warning := jam(replace(network, radius=network.ring_width)):
         caller.warn(warning)
-    full_load = replace(network, capture=None).aoi_radius
-    if math.isinf(full_load):  # nothing is ever heard, so every radius is as good
-        return replace(network, radius=network.ring_width)
+    own, name = has_own_channel(network), type(network).__name__
+    full_load = Network(1, 1, network.density, network.zeta, network.erasure).aoi_radius
+    if math.isinf(full_load):
+        if own:
+            raise ValueError(
+                f"the load of this {name} is 0 at every radius, so the search has no scale; "
+                "sweep over radii of your choice"
+            )
+        return replace(network, radius=network.ring_width)  # nothing is ever heard
 
     def channels(rings: Sequence[int]) -> Iterator[ChannelLaw]:
         return at_radii(network, np.array(rings) * network.ring_width, source.states, aware)
 
-    # The disc gets room for one more node, because the node count is rounded down.
-    reach = math.hypot(full_load, 1 / math.sqrt(math.pi * network.density))
-    if network.reliability is not None or network.capture is not None:
+    most = _most_rings(network, full_load, lambda counts: objective.each(channels(counts)).value)
+    find = search.best_of_any_dip if own else search.best_whole
+    best, doubt = find(lambda counts: objective.best(channels(counts)), 1, most)
+    warn_if_missed(*doubt)
+    if own and best == most:
+        caller.warn(
+            f"{name} is best at {best * network.ring_width:g} m, where the search ends, "
+            "so a larger radius may be better still"
+        )
+    return replace(network, radius=best * network.ring_width)
+
+
+def _most_rings(network: Network, full_load: float, costs: search.Costs) -> int:
+    """Where the search for a radius ends. `full_load` is the radius at which the load is 1."""
+    own, one_node = has_own_channel(network), 1 / math.sqrt(math.pi * network.density)
+    reach = math.hypot(full_load, one_node)  # with room for the node that rounding down takes
+    if own:
+        reach *= 5
+    elif network.reliability is not None or network.capture is not None:
         reach *= 3
     rings = reach / network.ring_width
     limits.require("the number of rings to search (aoi_radius / ring_width)", rings, limits.RINGS)
     most = math.ceil(rings)
-    while network.capture is not None and 2 * most <= limits.RINGS:
-        half, here, double = objective.each(channels([(most + 1) // 2, most, 2 * most])).value
+    limit = min(limits.RINGS, one_node * math.sqrt(limits.NODES) / network.ring_width)
+    while (own or network.capture is not None) and 2 * most <= limit:
+        half, here, double = costs([(most + 1) // 2, most, 2 * most])
         if min(half, here) - double <= _WORTHWHILE_GAIN * double:
-            break
+            return 2 * most if own else most  # an own channel may dip between the last two
         most *= 2
-    best, doubt = search.best_whole(lambda counts: objective.best(channels(counts)), 1, most)
-    warn_if_missed(*doubt)
-    return replace(network, radius=best * network.ring_width)
+    return most
 
 
 def access(
@@ -116,8 +147,8 @@ def access(
     inner ones, for a law that falls with distance) transmit at the cap, one ring at part of it,
     and the rest not at all. A law that returns a pair is ranked by the sum of the two.
 
-    With two states, equal errors in both and no capture, no other policy does better in any
-    of these cases:
+    With two states, equal errors in both and the paper's channel without capture, no other policy
+    does better in any of these cases:
 
     - Positions are redrawn in every slot, as they are without a ``layout``.
     - Each ring is less reliable than the one before by at least ζ (1 - erasure) (λ - 1/2), where ζ
@@ -133,8 +164,8 @@ def access(
 
     Warns:
         ConditionWarning: For a network, if none of the three cases applies. Outside the setting
-            above, also if :func:`condition_holds` is false. :func:`unrestricted_access` can then
-            check the result.
+            above, also if :func:`condition_holds` is false, and always for a subclass's own
+            ``channel()``. :func:`unrestricted_access` can then check the result.
 
     Example:
         >>> from fresh import Network, Source, forgetful, optimize
@@ -169,8 +200,9 @@ def unrestricted_access(
     It knows nothing of thresholds, so it is a check on :func:`access`. L-BFGS-B runs from
     ``starts`` random points, and from the best corner of the box (of 256 random ones, above 8
     rings or sensors). As with any local search, a better optimum may be missed. Under capture,
-    for a deployment, and where the measure is too rough for gradients (the full-sequence MAP
-    error, or a sampled mean), it also starts from the result of :func:`access`.
+    for a deployment or a subclass's own ``channel()``, and where the measure is too rough for
+    gradients (the full-sequence MAP error, or a sampled mean), it also starts from the result of
+    :func:`access`.
     """
     objective = Objective(source, receiver, measure, scalars.streams(seed))
     policies = Policies(network, objective, location_aware)

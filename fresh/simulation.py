@@ -4,7 +4,8 @@ The paper's analysis redraws the positions in every slot, and its Sec. III-B che
 such a simulation.
 
 Each slot is drawn from the exact law of erasures, collisions and capture for the layout, so a
-network of a million nodes costs no more than one of ten.
+network of a million nodes costs no more than one of ten. That law is the paper's, so a subclass
+that overrides ``channel()`` is refused with a ``TypeError``.
 """
 
 from collections.abc import Iterator
@@ -14,7 +15,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ._deployment import Deployment, sender_shares
-from ._input import arrays, labels, limits, matrices, scalars
+from ._input import arrays, labels, limits, matrices, scalars, subclasses
 from ._input.scalars import Seed
 from ._input.sequences import SILENCE
 from ._network import Network
@@ -100,6 +101,12 @@ def runs(
     """Yield ``layouts`` independent runs, one at a time. The source starts in its steady state."""
     scalars.instance("source", source, Source)
     scalars.instance("network", network, Network, Deployment)
+    subclasses.refuse_own_channel(
+        network,
+        Network if isinstance(network, Network) else Deployment,
+        "a simulation follows the paper's sensors and would ignore it; "
+        "draw the outputs from your channel's emission",
+    )
     slots = scalars.whole("slots", slots, 1, limits.SLOTS)
     layouts = scalars.whole("layouts", layouts, 1, limits.LAYOUTS)
     aware = scalars.flag("location_aware", location_aware)

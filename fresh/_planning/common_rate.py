@@ -40,6 +40,8 @@ class CommonRate:
 
     def least(self, target: float) -> float:
         """Find a rate that is enough, and then the point below it where the target is just met."""
+        if self._policies.has_own_channel and self._worst(0.0) <= target:
+            return 0.0  # such a channel may tell something while all sensors are silent
         enough = self._first_sufficient(target)
         least = search.least_sufficient(
             lambda zeta: self._worst(zeta) - target, enough, self._precision
@@ -54,7 +56,7 @@ class CommonRate:
         refusal, measure = f"no zeta meets a target of {target:g}", self._objective.name
         full_load = self._full_load
         for place, (success, _) in enumerate(self._policies.channels(full_load * self._on)):
-            if success == 0:
+            if success == 0 and not self._policies.has_own_channel:
                 raise ValueError(
                     f"{refusal}: no sensor that watches place {place} can be heard, "
                     f"so the least {measure} that can be had is {self._objective.of_prior:.6g}"
@@ -86,6 +88,8 @@ class CommonRate:
         load, given = zeta * self._load_at_one, self._objective
         if load >= 1 or load < _LEAST_LOAD:
             return load >= 1
+        if self._policies.has_own_channel:  # it may deliver more than the load, so nothing is known
+            return True
         # With perfect readings, the last packet says all that the whole sequence does.
         ideal = Objective(given.source, forgetful, given.name, given.streams)
         return ideal.cost([(load, np.eye(given.source.states))]) <= level

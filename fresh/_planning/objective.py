@@ -96,10 +96,6 @@ def joined(batches: Iterable[means.Means]) -> means.Means:
     return means.Means(*map(np.concatenate, zip(*batches, strict=True)))
 
 
-def law_of(channel: Channel) -> ChannelLaw:
-    return channel.success_probability, channel.emission
-
-
 def batches(channels: Iterable[ChannelLaw]) -> Iterator[tuple[Floats, list[Floats]]]:
     """Success probabilities and emissions, in groups that stay small when padded to one width."""
     success, emissions, largest = [], [], 0

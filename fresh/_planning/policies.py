@@ -14,7 +14,8 @@ from .._network import Network, ring_nodes
 from .._numerics import Flags, Floats
 from . import search
 from .jam import jam
-from .objective import ChannelLaw, Objective, law_of
+from .objective import ChannelLaw, Objective
+from .own_channel import has_own_channel, law_of, require_usable
 from .search import Choice, Doubt
 
 _SAMPLED_STEPS = 48
@@ -28,6 +29,7 @@ class Policies:
     Attributes:
         caps: The highest ζ of each sender.
         arrivals: Each sender's load at ζ = 1.
+        has_own_channel: Whether nothing is known of the channel but what `channels` gives.
         keeps_its_mix: Whether a common ζ, high or low, gives each sender the same share of the
             decoded packets. Capture and unequal erasures favour some senders as traffic grows.
     """
@@ -38,6 +40,9 @@ class Policies:
         scalars.instance("network", field, Network, Deployment)
         self._field, self._objective = field, objective
         self._aware = scalars.flag("location_aware", location_aware)
+        require_usable(field, objective.source, self._aware)
+        self.has_own_channel = has_own_channel(field)
+        self._plain_aloha = field.capture is None and not self.has_own_channel
         if isinstance(field, Network):
             self.caps, self.arrivals = field.ring_zeta, ring_nodes(field) * (1 - field.erasure)
             reliability, self._places = field.ring_reliability, 1
@@ -48,8 +53,9 @@ class Policies:
             self.caps = np.full(field.sensors, field.zeta, dtype=np.float64)
             self.arrivals = _deployment.arrival(field, 1.0)
             reliability, self._places = field.sensor_reliability, field.places
-        self.keeps_its_mix = field.capture is None and np.ptp(np.asarray(field.erasure)) == 0
+        self.keeps_its_mix = self._plain_aloha and np.ptp(np.asarray(field.erasure)) == 0
         self._loads = self.caps * self.arrivals
+        self._audible = (self.caps if self.has_own_channel else self._loads) > 0
         # A pair is ranked by its sum (Youden's index). Where one sender is better in state 0 and
         # another in state 1, no order is right for every source.
         self._best_first = np.argsort(-_readings.by_state(reliability).sum(axis=1), kind="stable")
@@ -58,8 +64,10 @@ class Policies:
     def channels(self, zeta: Any) -> Iterator[ChannelLaw]:
         """One channel a place."""
         field, states = self._field, self._objective.source.states
-        if isinstance(field, Network):
-            yield law_of(replace(field, zeta=zeta).channel(states, self._aware))
+        if isinstance(field, Network) or self.has_own_channel:
+            changed = replace(field, zeta=zeta)
+            for place in range(self._places):
+                yield law_of(changed, states, self._aware, place)
             return
         access = _deployment.access(field, zeta)
         for place in range(field.places):
@@ -91,11 +99,12 @@ class Policies:
         def choose(counts: Sequence[int]) -> Choice:
             return self._best(policy(count / steps) for count in counts)
 
-        best, doubt = search.best_whole(choose, 1, math.ceil(end * steps))
+        find = search.best_of_any_dip if self.has_own_channel else search.best_whole
+        best, doubt = find(choose, 1, math.ceil(end * steps))
         if self._objective.sampled:
             return policy(best / steps), doubt
         # Empty rings make flat stretches, so the search looks past them.
-        occupied = np.flatnonzero(self._loads[self._best_first] > 0)
+        occupied = np.flatnonzero(self._audible[self._best_first])
         precision = 1e-2 if self._objective.imprecise else 1e-6
         refined = search.best_fraction(
             lambda threshold: self._cost(policy(threshold)), best, end, occupied, precision
@@ -105,13 +114,13 @@ class Policies:
     def _last_useful_threshold(self) -> float:
         """Where the load reaches 1, if a higher threshold only brings fewer and worse packets.
 
-        It may bring more under capture, or where a lone node has a higher cap than the rest. It
-        may bring better ones where errors differ by state.
+        It may bring more under capture, on a subclass's channel, or where a lone node has a higher
+        cap than the rest. It may bring better ones where errors differ by state.
         """
         total = np.cumsum(self._loads[self._best_first])
         rings = int(np.searchsorted(total, 1, side="right"))
         fixed = isinstance(self._field, Network) and self._field.layout is not None
-        may_bring_more = self._field.capture is not None or (fixed and np.ptp(self.caps) > 0)
+        may_bring_more = not self._plain_aloha or (fixed and np.ptp(self.caps) > 0)
         if may_bring_more or not self._equal_errors or rings == len(total):
             return len(total)
         below = total[rings - 1] if rings else 0
@@ -120,7 +129,7 @@ class Policies:
     def best_sensors(self) -> tuple[Floats, Doubt]:
         """Each sensor of a deployment at its cap or off."""
         assert isinstance(self._field, Deployment)
-        audible = self._best_first[self._loads[self._best_first] > 0]
+        audible = self._best_first[self._audible[self._best_first]]
         watched = self._field.sensor_place[audible]
         ranked = [audible[watched == place] for place in range(self._places)]
 
@@ -137,15 +146,15 @@ class Policies:
 
     def best_in_box(self, starts: int) -> tuple[Floats, Doubt]:
         """Any rates up to the caps. The search works with each rate's share of its cap."""
-        # Without capture, no sender is best above a load of 1.
-        caps = self.caps if self._field.capture else self.caps / np.maximum(self._loads, 1)
+        # In plain ALOHA, no sender is best above a load of 1.
+        caps = self.caps / np.maximum(self._loads, 1) if self._plain_aloha else self.caps
 
         def policy(shares: Floats) -> Floats:
             return caps * np.clip(shares, 0, 1)
 
         # Where local searches are easily misled, one of them starts from what `access` finds.
         has_rings, hints = isinstance(self._field, Network), []
-        if self._objective.imprecise or self._field.capture or not has_rings:
+        if self._objective.imprecise or not self._plain_aloha or not has_rings:
             simple, _ = self.best_threshold() if has_rings else self.best_sensors()
             hints = [np.minimum(simple / np.where(caps > 0, caps, 1), 1)]
         gradient_step = 0.1 if self._objective.imprecise else 1e-6

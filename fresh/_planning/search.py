@@ -25,6 +25,7 @@ Costs = Callable[[Sequence[Any]], Floats]
 
 _EXHAUSTIVE = 128  # fewer whole numbers than this are all tried
 _EXHAUSTIVE_COUNTS = 40  # the same for the size of a subset, which is refined afterwards
+_PER_DOUBLING = 16  # points of a grid that must not step over a dip
 _MAX_CORNERS = 256
 # The most members for which we try every subset, every single change, and every pair of changes.
 _ALL_SUBSETS, _SINGLES, _PAIRS = 10, 400, 40
@@ -39,6 +40,18 @@ def best_whole(choose: Choose, low: int, high: int, exhaustive: int = _EXHAUSTIV
         return low + best, doubt
     # Even steps cover the range, and geometric ones its low end.
     spread = np.concatenate([np.linspace(low, high, 24), np.geomspace(max(low, 1), high, 12)])
+    return _best_around_grid(choose, spread, exhaustive)
+
+
+def best_of_any_dip(choose: Choose, low: int, high: int) -> Choice:
+    """The same for a cost that may fall and rise many times: the first grid has steps of 4.4 %."""
+    if high - low < _EXHAUSTIVE:
+        return best_whole(choose, low, high)
+    steps = math.ceil(_PER_DOUBLING * math.log2(high / low))
+    return _best_around_grid(choose, np.geomspace(low, high, steps + 1), _EXHAUSTIVE)
+
+
+def _best_around_grid(choose: Choose, spread: Floats, exhaustive: int) -> Choice:
     grid: list[int] = np.unique(spread.round().astype(np.int64)).tolist()
     best, _ = choose(grid)
     low, high = grid[max(best - 2, 0)], grid[min(best + 2, len(grid) - 1)]

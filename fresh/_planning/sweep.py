@@ -2,8 +2,9 @@
 
 import itertools
 import math
+import numbers
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 from functools import partial
 from typing import Any
 
@@ -17,12 +18,14 @@ from .._network import Network, along_radius
 from .._numerics import Floats, chunks
 from .._numerics.means import Means
 from .._source import Source
-from .objective import ChannelLaw, Objective, Receiver, batches, joined, law_of
+from .objective import ChannelLaw, Objective, Receiver, batches, joined
+from .own_channel import has_own_channel, law_of, model_of, require_usable
 
 _FIELDS = {
     Network: ("radius", "ring_width", "density", "zeta", "erasure", "alpha"),
     Deployment: ("zeta", "erasure", "alpha"),
 }
+_HIGHEST = {"zeta": 1, "erasure": 1}
 _ADVICE = dict.fromkeys(("q", "eta", "states"), "; pass a sequence of sources")
 _ADVICE |= dict.fromkeys(("threshold_db", "exponent"), "; sweep once for each Capture")
 _ROUNDING = 1e-12
@@ -60,14 +63,15 @@ def sweep(
     Args:
         receiver: :mod:`fresh.forgetful` or :mod:`fresh.full_sequence`.
         source: A source, or a sequence of them, which adds a first axis.
-        network: A network or a deployment. It supplies whatever is not swept.
+        network: A network or a deployment. It supplies whatever is not swept. If it is of a
+            subclass that overrides ``channel()``, that gives the channel at every point.
         location_aware: Whether packets name their sender.
         measure: ``"entropy"`` or ``"map_error"``.
         seed: Seeds the sampling. All points share it, so curves come out smooth.
         place: Which place of a deployment to watch.
-        axes: Values for any numeric field of ``network``. Each sequence adds an axis, in the
-            order given; a single number adds none. A value replaces the field whole, so a
-            swept ``zeta`` also switches on the rings or sensors that were off.
+        axes: Values for any numeric field of ``network``, also one that a subclass adds. Each
+            sequence adds an axis, in the order given; a single number adds none. A value replaces
+            the field whole, so a swept ``zeta`` also switches on rings or sensors that were off.
 
     Warns:
         UserWarning: An axis has no effect, as ``alpha`` has none under your own reliability law.
@@ -88,15 +92,18 @@ def sweep(
     aware = scalars.flag("location_aware", location_aware)
     place = scalars.whole("place", place, 0, getattr(network, "places", 1) - 1)
     values = _checked(network, axes, len(sources), any(each.imprecise for each in objectives))
+    for each in sources:
+        require_usable(network, each, aware, place)
     channels = partial(_channels, network, location_aware=aware, place=place)
     shape = [len(sources)] * several + [axis.size for axis in values.values() if axis.ndim]
     if 0 in shape:
         return Grid(np.empty(shape), np.empty(shape))
 
     grid = _solved(objectives, channels, values)
+    states = min(each.states for each in sources)
     for axis, name in enumerate(values, start=1):
         is_flat = np.all(np.ptp(grid.value, axis) <= 2 * grid.error.max(axis) + _ROUNDING)
-        if is_flat and _has_no_effect(name, values, channels):
+        if is_flat and _has_no_effect(name, values, channels, states):
             caller.warn(f"the sweep is flat along {name}: {_why_no_effect(name, network)}")
     return Grid(grid.value.reshape(shape), grid.error.reshape(shape))
 
@@ -113,19 +120,18 @@ def _solved(objectives: list[Objective], channels: _Channels, axes: dict[str, Fl
     worst = np.argmax(error - allowed)
     warn_if_missed("a point of the sweep", error[worst], allowed[worst])
 
-    # Channels come with the radius running fastest, wherever the caller has put it.
-    as_solved = sorted(axes, key=lambda name: name == "radius")
+    as_solved = _in_solving_order(axes)
     shape = [len(objectives), *(axes[name].size for name in as_solved)]
     as_given = [0, *(1 + as_solved.index(name) for name in axes)]
     return Grid(value.reshape(shape).transpose(as_given), error.reshape(shape).transpose(as_given))
 
 
-def _has_no_effect(name: str, axes: dict[str, Floats], channels: _Channels) -> bool:
+def _has_no_effect(name: str, axes: dict[str, Floats], channels: _Channels, states: int) -> bool:
     """Whether the channel itself stays the same along an axis, in the middle of the others."""
     if np.ptp(axes[name]) == 0:
         return False
     line = {other: axis.ravel()[[axis.size // 2]] for other, axis in axes.items()}
-    along = channels(line | {name: np.unique(axes[name])}, 2)
+    along = channels(line | {name: np.unique(axes[name])}, states)
     success, emission = next(along)
     return all(
         math.isclose(success, other_success, rel_tol=_ROUNDING)
@@ -139,6 +145,8 @@ def _same_matrix(first: Floats, second: Floats) -> bool:
 
 
 def _why_no_effect(name: str, field: Network | Deployment) -> str:
+    if has_own_channel(field) or name in _added_numbers(field):
+        return f"{type(field).__name__}.channel() gives the same channel at every value"
     if name == "alpha" and field.reliability is not None:
         return "your own reliability law takes the place of the power law and its alpha"
     if name in ("density", "radius") and getattr(field, "layout", None) is not None:
@@ -154,7 +162,8 @@ def _checked(
     network: Network | Deployment, axes: dict[str, Any], sources: int, slow: bool
 ) -> dict[str, Floats]:
     """Each axis as an array of floats, once the whole grid is known to be valid."""
-    known = _FIELDS[Network if isinstance(network, Network) else Deployment]
+    added = _added_numbers(network)
+    known = (*_FIELDS[model_of(network)], *added)
     for name in axes.keys() - known:
         advice = _ADVICE.get(name, "")
         raise TypeError(f"sweep takes {', '.join(known)}, and not {scalars.shown(name)}{advice}")
@@ -167,39 +176,62 @@ def _checked(
         points *= max(given.values.size, 1)
         limits.require("the number of points in the grid", points, most)
         given = arrays.flat(name, given) if given.values.ndim else given
-        values[name] = arrays.within(name, given, 0, 1 if name in ("zeta", "erasure") else math.inf)
+        lowest = -math.inf if name in added else 0
+        values[name] = arrays.within(name, given, lowest, _HIGHEST.get(name, math.inf))
     # Every limit of a network is met first in a corner of the grid.
     ends = [{axis.min(), axis.max()} if axis.size else set() for axis in values.values()]
     for corner in itertools.product(*ends):
-        replace(network, **dict(zip(values, corner, strict=True)))
+        replace(network, **_changes(network, values, corner))
     return values
+
+
+def _added_numbers(field: Network | Deployment) -> list[str]:
+    """The numeric fields that a subclass has added."""
+    inherited = {each.name for each in fields(model_of(field))}
+    added = [each.name for each in fields(field) if each.init and each.name not in inherited]
+    return [name for name in added if isinstance(getattr(field, name), numbers.Real)]
+
+
+def _changes(field: object, names: Iterable[str], point: Iterable[float]) -> dict[str, Any]:
+    """A point as arguments of `replace`. A field that holds a count gets whole values as such."""
+    changes = {}
+    for name, value in zip(names, map(float, point), strict=True):
+        is_count = isinstance(getattr(field, name), numbers.Integral) and value.is_integer()
+        changes[name] = int(value) if is_count else value
+    return changes
 
 
 def _channels(
     field: Any, axes: dict[str, Floats], states: int, location_aware: bool, place: int
 ) -> Iterator[ChannelLaw]:
-    """The channel at each point of the grid. The radius runs fastest, which is cheapest."""
-    others = {name: axis.ravel() for name, axis in axes.items() if name != "radius"}
-    for point in itertools.product(*others.values()):
-        changes: dict[str, Any] = dict(zip(others, point, strict=True))
-        if isinstance(field, Deployment):
-            yield law_of(replace(field, **changes).channel(states, location_aware, place))
+    """The channel at each point of the grid."""
+    names = _in_solving_order(axes)
+    by_radius = isinstance(field, Network) and "radius" in axes
+    outer = names[:-1] if by_radius else names
+    for point in itertools.product(*(axes[name].ravel() for name in outer)):
+        changes = _changes(field, outer, point)
+        if by_radius:
+            yield from at_radii(field, axes["radius"].ravel(), states, location_aware, **changes)
         else:
-            radii = np.ravel(axes.get("radius", field.radius))
-            yield from at_radii(field, radii, states, location_aware, **changes)
+            yield law_of(replace(field, **changes), states, location_aware, place)
+
+
+def _in_solving_order(names: Iterable[str]) -> list[str]:
+    """The radius runs fastest, which is cheapest, wherever the caller has put it."""
+    return sorted(names, key=lambda name: name == "radius")
 
 
 def at_radii(
     network: Network, radii: Floats, states: int, location_aware: bool, **changes: Any
 ) -> Iterator[ChannelLaw]:
     """The network's channel at each radius."""
+    may_be_summed = len(radii) > 1 and not location_aware and not has_own_channel(network)
     for chunk in chunks(len(radii), states**2):
         some = radii[chunk]
-        changed = replace(network, radius=some[0], **changes)
-        quick = None if location_aware or len(some) == 1 else along_radius(changed, some, states)
-        if quick:
+        fields_at = (replace(network, radius=radius, **changes) for radius in some)
+        first = next(fields_at)
+        if may_be_summed and (quick := along_radius(first, some, states)):
             yield from zip(*quick, strict=True)
             continue
-        yield law_of(changed.channel(states, location_aware))
-        for radius in some[1:]:
-            yield law_of(replace(changed, radius=radius).channel(states, location_aware))
+        for each in itertools.chain([first], fields_at):
+            yield law_of(each, states, location_aware)

@@ -9,8 +9,9 @@ import numpy as np
 from scipy.optimize import brentq
 
 from .. import _readings
-from .._input import scalars
+from .._input import scalars, subclasses
 from .._network import Network, ring_nodes
+from .own_channel import has_own_channel
 
 _NEXT_TO_NO_LOSS = 1e-100  # stands in for 0, where the inequality reads 0 ≥ 0
 
@@ -55,14 +56,20 @@ def condition_holds(network: Network) -> bool:
     It needs no capture, the power law with α ≤ :func:`max_alpha`, one cap for all rings, and for
     a fixed layout node counts that never fall outwards. This is the paper's condition as printed.
     It is not the one that decides, for which see :func:`access`.
+
+    Raises:
+        TypeError: The network is of a subclass that overrides ``channel()``.
     """
     scalars.instance("network", network, Network)
+    subclasses.refuse_own_channel(network, Network, "Theorem 1 is about the paper's channel only")
     return unmet_condition(network) is None
 
 
 def unmet_condition(network: Network) -> str | None:
     """Which of the paper's hypotheses fails, if any."""
     caps = network.ring_zeta
+    if has_own_channel(network):
+        return f"the channel of {type(network).__name__} may not be the paper's"
     if network.capture is not None:
         return "the theorem does not apply under capture"
     if network.reliability is not None:
@@ -80,11 +87,12 @@ def unmet_condition(network: Network) -> str | None:
 def doubt_about_thresholds(network: Network, states: int, location_aware: bool) -> str | None:
     """Why a threshold policy may not be optimal, or None.
 
-    The exact results need two states with equal errors, and no capture. Elsewhere nothing is
-    proven, so a network must pass the paper's condition as well as ours.
+    The exact results need two states with equal errors, and the paper's channel without capture.
+    Elsewhere nothing is proven, so a network must pass the paper's condition as well as ours.
     """
     equal_errors = _readings.has_equal_errors(network.ring_reliability)
-    exact = states == 2 and equal_errors and network.capture is None
+    plain_aloha = network.capture is None and not has_own_channel(network)
+    exact = states == 2 and equal_errors and plain_aloha
     if not exact and (reason := unmet_condition(network)):
         return f"Theorem 1's condition does not hold: {reason}"
     return _uncovered_rings(network, power=2 if exact and location_aware else 1)
