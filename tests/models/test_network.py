@@ -44,6 +44,13 @@ def test_aoi_radius_minimises_the_average_age():
     assert min(ages) == pytest.approx(0.5 + math.e, abs=1e-3)
 
 
+def test_the_load_is_the_mean_number_of_packets_that_are_not_erased():
+    assert Network(10, zeta=[0.5, 0.1], erasure=0.25, layout=[2, 6]).load == pytest.approx(1.2)
+    assert Network(125, erasure=0.4).load == pytest.approx(2454 * 1e-4 * 0.6)
+    lossy = Network(erasure=0.4)
+    assert replace(lossy, radius=lossy.aoi_radius).load == pytest.approx(1, abs=1e-4)
+
+
 @pytest.mark.parametrize("states", [2, 3, 8])
 def test_reading_law_is_the_discrete_gaussian(states):
     network = Network(50, alpha=0.1)
