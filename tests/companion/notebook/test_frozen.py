@@ -1,7 +1,9 @@
 """A widget keeps computing what it showed, whatever later cells do."""
 
+import gc
 import threading
 
+import numpy as np
 import pytest
 
 from fresh.companion._notebook.frozen import frozen
@@ -16,6 +18,8 @@ LATER_CELLS = "table *= 50; scale = 100; helper = None"
 WAYS_TO_READ_A_NAME = {
     "directly": "def shown(x): return scale * x",
     "changed in place": "def shown(x): return table[0] * x",
+    "default argument": "def shown(x, t=table): return t[0] * x",
+    "keyword default": "def shown(x, *, t=table): return t[0] * x",
     "comprehension": "def shown(x): return sum([scale for _ in range(x)])",
     "helper": "def helper(x, *, k=1): return k * scale * x\ndef shown(x): return helper(x)",
     "cache": "@cache\ndef helper(x): return scale * x\ndef shown(x): return helper(x)",
@@ -49,3 +53,22 @@ def test_what_cannot_be_copied_is_shared_and_the_rest_is_still_kept():
     kept = frozen(notebook["shown"])
     notebook["scale"] = 100
     assert kept() == (*notebook["held"], 2)
+
+
+def test_an_open_file_stays_open(tmp_path):
+    np.savez(tmp_path / "log.npz", scale=2)
+    with np.load(tmp_path / "log.npz") as log:
+        notebook = {"log": log}
+        exec("def shown(x): return log['scale'] * x", notebook)
+        assert frozen(notebook["shown"])(3) == 6
+        gc.collect()
+        assert log["scale"] == 2
+
+
+def test_a_copy_that_fails_leaves_the_function_live():
+    class Stubborn:
+        def __reduce__(self):
+            return int, ("which fails only as it is read",)
+
+    held = Stubborn()
+    assert frozen(lambda: held)() is held
