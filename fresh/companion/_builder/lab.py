@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 import nbformat
+from nbformat.sign import NotebookNotary
 
 from .._protocol import BOOK, MARK, WIDGET_VIEW
 from . import kernel, sources
@@ -59,6 +60,10 @@ def copy_pages(directory: Path) -> tuple[int, int]:
     files = [*sources.pages(sources.root()).values(), *sources.data(sources.root())]
     missing = [file for file in files if not os.path.lexists(directory / file.relative_to(BOOK))]
     sources.copy(missing, BOOK, directory)
+    notary = NotebookNotary()  # Jupyter withholds the pictures of a notebook that nobody has signed
+    for file in missing:
+        if file.suffix == ".ipynb":
+            notary.sign(nbformat.read(file, 4))
     return len(missing), len(files) - len(missing)
 
 

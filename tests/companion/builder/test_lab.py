@@ -10,6 +10,7 @@ import jupyterlab
 import nbformat
 import pytest
 from jupyterlab_server.workspaces_handler import WorkspacesManager
+from nbformat.sign import NotebookNotary
 from nbformat.v4 import new_code_cell, new_markdown_cell
 from packaging.version import Version
 from playwright.sync_api import expect
@@ -22,6 +23,21 @@ from tests import builds, notebooks
 from . import jupyter
 
 pytestmark = pytest.mark.xdist_group("lab")
+
+
+@pytest.fixture(autouse=True)
+def signatures_of_its_own(tmp_path_factory, monkeypatch):
+    monkeypatch.setenv("JUPYTER_DATA_DIR", str(tmp_path_factory.mktemp("jupyter")))
+
+
+def test_the_copies_are_trusted_and_a_file_that_was_there_is_not(tmp_path):
+    theirs = notebooks.read("index")
+    theirs.cells[0].source = "# Somebody else's"
+    nbformat.write(theirs, tmp_path / "index.ipynb")
+    lab.copy_pages(tmp_path)
+    is_trusted = NotebookNotary().check_signature
+    trusted = {name for name in builds.NOTEBOOKS if is_trusted(notebooks.read(name, tmp_path))}
+    assert trusted == set(builds.NOTEBOOKS) - {"index"}
 
 
 def test_edits_are_kept_and_missing_pages_come_back(tmp_path):
