@@ -26,7 +26,10 @@ def build_directory() -> Path | None:
 
 
 def show(bundle: dict[str, Any], kind: str, **details: Any) -> None:
-    ipython.display(bundle, raw=True, metadata={MARK: {"kind": kind, **details}})
+    metadata: dict[str, Any] = {MARK: {"kind": kind, **details}}
+    if "alt" in details:  # where JupyterLab and nbconvert look for a picture's description
+        metadata |= {key: {"alt": details["alt"]} for key in bundle if key.startswith("image/")}
+    ipython.display(bundle, raw=True, metadata=metadata)
 
 
 def unbroken(text: str) -> str:
@@ -79,7 +82,7 @@ def interactive(
         while (path := directory / "interactive" / f"{name}.json").exists():
             name += "_again"  # the chapter has another picture of that name
         path.write_text(text, encoding="utf-8")
-    show(with_widget(still, widget), "interactive", script=kind, name=name)
+    show(with_widget(still, widget), "interactive", script=kind, name=name, alt=caption)
     show(markdown(caption), "notebook only")
 
 
