@@ -1,4 +1,4 @@
-"""Put the book into the wheel. The table of contents says what belongs, so strays stay out."""
+"""Put the book into the wheel: the pages of its table of contents, and the files beside them."""
 
 import re
 import runpy
@@ -17,14 +17,11 @@ class Book(BuildHookInterface):
             return
         root = Path(self.root)
         names = re.findall(r"(?:root|file): (\S+)", (root / "_toc.yml").read_text(encoding="utf-8"))
-        pages = [
-            path
-            for name in names
-            for kind in ("ipynb", "md")
-            for path in root.glob(f"{name}.{kind}")
-        ]
-        beside = runpy.run_path(str(root / "fresh/companion/_builder/beside.py"))["files"]
-        files = [*pages, *(path for page in pages for path in beside(page))]
+        paths = (root / f"{name}{suffix}" for name in names for suffix in ("", ".ipynb", ".md"))
+        pages, book = [path for path in paths if path.is_file()], root / "book"
+        beside = runpy.run_path(str(root / "fresh/companion/_builder/beside.py"))
+        others = beside["files"](book, pages)
+        files = [*pages, *(path for path in others if not beside["is_private"](path, book))]
         files += [path for pattern in PATTERNS for path in root.glob(pattern)]
         for name in (path.relative_to(root).as_posix() for path in files):
             build_data["force_include"][name] = f"fresh/companion/_sources/{name}"

@@ -9,11 +9,11 @@ from pathlib import Path
 from typing import Any
 
 from .. import __version__
-from ._scenario.parameters import PARAMETERS, as_text, collect
+from ._scenario.parameters import PARAMETERS, Parameter, as_text, collect, shared
 from ._scenario.scenario import Scenario
 
 _BOOK_MODULES = ["papermill", "jupyter_book", "ipykernel", "matplotlib", "yaml", "tqdm"]
-_BOOK_MODULES += ["psutil", "sphinx-mathjax-offline", "pandas", "filelock"]
+_BOOK_MODULES += ["psutil", "sphinx-mathjax-offline", "pandas", "filelock", "cloudpickle"]
 _LITE_MODULES = ["jupyterlite_core", "jupyterlite_pyodide_kernel", "jupyter_server"]
 
 
@@ -37,11 +37,12 @@ def main(arguments: Sequence[str] | None = None) -> int:
         elif options.command == "build":
             _require_extra("book", _BOOK_MODULES)
         passed = _passed(options.file, options.parameter)
-        scenario = Scenario(**passed)
+        scenario = Scenario(**shared(passed))
+        passed |= {name: scenario.values()[name] for name in shared(passed)}
         if caveat := scenario.caveat():
             print(f"fresh: warning: {caveat}", file=sys.stderr)
         if options.command == "parameters":
-            print(_listing(scenario))
+            print(_listing(scenario, passed))
             return 0
         return _build(passed, options.chapters + extra, options)
     except (ValueError, TypeError, SyntaxError, OSError) as error:
@@ -116,14 +117,25 @@ def _passed(files: list[Path], pairs: list[list[str]]) -> dict[str, Any]:
         _require_extra("book", ["yaml"])
         from ._scenario.files import read
 
-        values = read(files[0])
-    return values | collect((name, value) for name, value in pairs)
+        values = read(files[0], _own_parameters)
+    return values | collect(((name, value) for name, value in pairs), _own_parameters)
 
 
-def _listing(scenario: Scenario) -> str:
+def _own_parameters() -> dict[str, Parameter]:
+    if any(find_spec(module) is None for module in _BOOK_MODULES):
+        return {}
+    from ._builder import chapters
+
+    return chapters.own_parameters()
+
+
+def _listing(scenario: Scenario, passed: dict[str, Any]) -> str:
     rows = [("name", "value", "unit", "meaning")]
     for name, parameter in PARAMETERS.items():
         rows.append((name, as_text(getattr(scenario, name)), parameter.unit, parameter.meaning))
+    rows += [
+        (n, as_text(v), "", "a chapter's own") for n, v in passed.items() if n not in PARAMETERS
+    ]
     width = max(len(row[1]) for row in rows)
     lines = [f"{a:<12}  {b:<{width}}  {c:<10}  {d}" for a, b, c, d in rows]
     lines.append(

@@ -112,7 +112,7 @@ def begin(
         warnings.filterwarnings("ignore", "The channel is jammed")
     if departures := scenario.departures():
         notice = f"**This is not the paper's scenario:** {departures}. {scenario.caveat()}"
-        display.show(display.markdown(notice), "scenario", values=scenario.values())
+        display.show(display.markdown(notice), "scenario")
     return scenario
 
 

@@ -1,40 +1,28 @@
-"""The modules, tables and pictures that travel with a page: those beside it that it names.
+"""The modules, tables and pictures that lie beside the book's pages.
 
 hatch_build.py runs this file too, so it needs only the standard library.
 """
 
-import glob
-import json
-import re
+import os
+from collections.abc import Collection
 from pathlib import Path
 
-
-def files(page: Path) -> list[Path]:
-    """What the page imports, quotes or links to, and so on through its modules.
-
-    A folder counts with all that it holds. Other pages, hidden files and folders that start with
-    an underscore never count.
-    """
-    text = page.read_text(encoding="utf-8")
-    if page.suffix == ".ipynb":
-        text = "\n".join("".join(cell["source"]) for cell in json.loads(text)["cells"])
-    names = glob.glob("**", root_dir=page.parent, recursive=True)
-    others = {Path(name) for name in names if (page.parent / name).is_file()}
-    others -= {path for path in others if _is_the_books_own(path)}
-    found: set[Path] = set()
-    while new := {path for path in others - found if _is_named(path.parts[0], text)}:
-        found |= new
-        modules = (page.parent / path for path in new if path.suffix == ".py")
-        text = "\n".join(path.read_text(encoding="utf-8", errors="replace") for path in modules)
-    return sorted(page.parent / path for path in found)
+_GENERATED = {"__pycache__", "_assets", "_build"}
 
 
-def _is_the_books_own(path: Path) -> bool:
-    is_page = path.suffix == ".ipynb" or (path.suffix == ".md" and len(path.parts) == 1)
-    return is_page or any(folder.startswith("_") for folder in path.parent.parts)
+def files(book: Path, pages: Collection[Path]) -> list[Path]:
+    """Every file in the folder `book` but for the pages, notebooks, hidden files and builds."""
+    found: list[Path] = []
+    for folder, inner, names in os.walk(book, followlinks=True):
+        if ".fresh-cache" in inner and Path(folder) != book:  # it is the --out of a build
+            inner.clear()
+            continue
+        inner[:] = [name for name in inner if name not in _GENERATED and name[0] != "."]
+        found += [Path(folder, name) for name in names if name[0] != "."]
+    kept = (path for path in found if path.suffix != ".ipynb" and path not in pages)
+    return sorted(path for path in kept if path.is_file())
 
 
-def _is_named(name: str, text: str) -> bool:
-    imported = rf"^\s*(from|import|import .*,) +{re.escape(name.removesuffix('.py'))}\b"
-    quoted = rf"""(["'(<]|[.}}]/|[}}%]\w* ){re.escape(name)}(["')>/]| "|$)"""
-    return bool(re.search(f"{imported}|{quoted}", text, re.MULTILINE))
+def is_private(path: Path, book: Path) -> bool:
+    """Whether the file is in a folder that starts with an underscore, which is not given out."""
+    return any(name.startswith("_") for name in path.parent.relative_to(book).parts)

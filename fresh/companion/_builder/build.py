@@ -9,14 +9,17 @@ from typing import Any
 
 import nbformat
 
+from .._protocol import FIGURE_KINDS
 from .._scenario.files import record
 from .._scenario.parameters import require_known
-from .._scenario.scenario import Scenario
 from . import cache, delivery, install, jobs, letters, lite, site, sources, worker
+from .chapters import Chapter
 from .marks import marks
 from .toolbar import Offer
 
 Values = dict[str, Any]
+
+_DELIVERED = ("figures", "notebooks", "results")  # besides the site and the record
 
 
 def build(passed: Values, chapters: list[str], out: Path, offer: Offer) -> None:
@@ -36,16 +39,10 @@ def execute(
     root: Path, passed: Values, chapters: list[str], work: Path, out: Path, offer: Offer
 ) -> Path:
     """Run the notebooks, unless `out` cannot take them, and return the site's sources."""
-    scenario = Scenario(**passed)
     pages = sources.pages(root)
-    notebooks = [name for name, path in pages.items() if path.suffix == ".ipynb"]
-    wanted = [Path(chapter).name.removesuffix(".ipynb") for chapter in chapters]
-    for name in wanted:
-        if name.lower().endswith((".yml", ".yaml", ".json")):
-            raise ValueError(f"{name} is not a chapter; give a parameter file with -f")
-        require_known("chapter", name, notebooks)
+    notebooks = {name: path for name, path in pages.items() if path.suffix == ".ipynb"}
+    wanted = [_chapter_named(word, notebooks) for word in chapters] or list(notebooks)
     # What the folder holds stays in the book, and so is brought up to date with the rest.
-    wanted = wanted or notebooks
     held = delivery.written(out)
     chosen = [name for name in notebooks if name in wanted or f"notebooks/{name}.ipynb" in held]
     figures = {name: letters.foreseen(nbformat.read(pages[name], 4)) for name in notebooks}
@@ -53,33 +50,59 @@ def execute(
 
     foreseen = ["record.json", *(f"html/{page}.html" for page in pages)]
     foreseen += [f"notebooks/{name}.ipynb" for name in chosen]
+    foreseen += [f"results/{name}.json" for name in chosen]
     if offer.lite:
         foreseen.append("html/lite/index.html")
-    if chosen == notebooks:
-        kinds = ("pdf", "png", "csv")
-        foreseen += [f"figures/fig{number:02}.{kind}" for number in range(1, 16) for kind in kinds]
+    if chosen == list(notebooks):
+        foreseen += [f"figures/fig{n:02}.{kind}" for n in range(1, 16) for kind in FIGURE_KINDS]
     delivery.require_free(out, foreseen)
     kept = delivery.reserve(out)
 
-    values, software = {name: scenario.values()[name] for name in passed}, cache.software()
-    book = [cache.Chapter(pages[name], values, software, kept) for name in chosen]
-    _run_those_that_changed(book, wanted, work)
-    for name in ("notebooks", "figures", "result"):
+    for _ in range(2):  # once more if a file changed while the chapters ran
+        inputs = cache.inputs(root)
+        book = [Chapter(pages[name], passed, inputs, kept) for name in chosen]
+        _run_those_that_changed(book, wanted, work)
+        if cache.inputs(root) == inputs:
+            break
+    else:
+        print(f"fresh: warning: files in {root / 'book'} keep changing", file=sys.stderr)
+
+    for name in (*_DELIVERED, "result"):
         (work / name).mkdir()
     for chapter in book:
         notebook = work / "notebooks" / f"{chapter.name}.ipynb"
-        nbformat.write(chapter.executed(), notebook)
+        nbformat.write(chapter.executed, notebook)
         install.add_instructions(notebook, offer.repository)
         shutil.copytree(chapter.folder / "figures", work / "figures", dirs_exist_ok=True)
-        figures[chapter.name] = [mark["number"] for mark in marks(chapter.code, "figure")]
+        if chapter.results:
+            results = chapter.results | {"parameters": chapter.parameters}
+            _write_json(work / "results" / f"{chapter.name}.json", results)
+        figures[chapter.name] = [mark["number"] for mark in marks(chapter.executed.cells, "figure")]
     letters.require_distinct(figures)
-    made_from = record(scenario, chosen, passed)
-    (work / "result" / "record.json").write_text(json.dumps(made_from, indent=2) + "\n")
+    made_from = record(passed, {chapter.name: chapter.parameters for chapter in book})
+    _write_json(work / "result" / "record.json", made_from)
     return site.prepare(root, work, book, made_from, offer)
 
 
-def _run_those_that_changed(book: list[cache.Chapter], wanted: list[str], work: Path) -> None:
-    changed = [chapter for chapter in book if not chapter.outputs.exists()]
+def _chapter_named(word: str, notebooks: dict[str, Path]) -> str:
+    """A chapter goes by its name, or by the path of the book's own notebook."""
+    if word.lower().endswith((".yml", ".yaml", ".json")):
+        raise ValueError(f"{word} is not a chapter; give a parameter file with -f")
+    path = Path(f"{word.removesuffix('.ipynb')}.ipynb")
+    is_a_path = Path(word).name != word or (word == path.name and path.exists())
+    if is_a_path and not path.exists():
+        raise ValueError(f"{word} does not exist; name a chapter, as in: fresh build forgetful")
+    if is_a_path and not any(map(path.samefile, notebooks.values())):
+        raise ValueError(
+            f"{word} is not one of the book's own notebooks, which are all that a build runs; "
+            "run it with papermill, or add it to book/ and _toc.yml in a clone"
+        )
+    require_known("chapter", path.stem, notebooks)
+    return path.stem
+
+
+def _run_those_that_changed(book: list[Chapter], wanted: list[str], work: Path) -> None:
+    changed = [chapter for chapter in book if not chapter.is_up_to_date()]
     for chapter in book:
         if chapter not in changed:
             print(f"Kept {chapter.name}, whose results still hold", file=sys.stderr)
@@ -89,7 +112,11 @@ def _run_those_that_changed(book: list[cache.Chapter], wanted: list[str], work: 
         jobs.execute(changed, work)
 
 
+def _write_json(path: Path, content: Values) -> None:
+    path.write_text(json.dumps(content, indent=2) + "\n")
+
+
 def deliver(html: Path, work: Path, out: Path) -> None:
-    for directory in (html, work / "figures", work / "notebooks"):
+    for directory in (html, *(work / name for name in _DELIVERED)):
         shutil.move(directory, work / "result")
     delivery.deliver(work / "result", out)

@@ -9,15 +9,13 @@ import json
 import shutil
 import sys
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import Any
 
-import nbformat
-
-from . import beside, parameterise
+from . import sources
 
 _PACKAGE = Path(__file__).parents[2]
+_SEAL = "seal"
 
 
 def software() -> str:
@@ -28,27 +26,31 @@ def software() -> str:
     return _digest([sys.version, libraries], _PACKAGE, files)
 
 
-class Chapter:
-    """A notebook with a build's values. Its `outputs` exist if nothing has changed since it ran."""
+def inputs(root: Path) -> str:
+    """A digest of all that any chapter may depend on, besides its own code and values."""
+    return _digest(software(), root, sources.readable(root))
 
-    def __init__(self, path: Path, values: dict[str, Any], software: str, kept: Path) -> None:
-        self.name, self.book, self.files = path.stem, path.parent, beside.files(path)
-        self.notebook = parameterise.read(path, values)
-        self.code = [cell for cell in self.notebook.cells if cell.cell_type == "code"]
-        code = [(cell.source, cell.metadata.get("tags", [])) for cell in self.code]
-        self.folder = kept / "chapters" / self.name
-        self.outputs = self.folder / f"{_digest([software, code], self.book, self.files)}.json"
 
-    def clear(self) -> None:
-        for outputs in self.folder.glob("*.json"):  # first, since they vouch for the rest
-            outputs.unlink()
-        shutil.rmtree(self.folder, ignore_errors=True)
+def seal(folder: Path, made_from: object) -> None:
+    """Vouch for what the folder now holds, and for what that was made from."""
+    (folder / _SEAL).write_bytes(_seal_of(folder, made_from))
 
-    def executed(self) -> Any:
-        """The notebook's present prose and code, with the outputs."""
-        for cell, shown in zip(self.code, json.loads(self.outputs.read_bytes()), strict=True):
-            cell.update(nbformat.from_dict(shown))
-        return self.notebook
+
+def is_sealed(folder: Path, made_from: object) -> bool:
+    """Whether the folder is whole, and was made from this."""
+    with suppress(OSError):
+        return (folder / _SEAL).read_bytes() == _seal_of(folder, made_from)
+    return False
+
+
+def clear(folder: Path) -> None:
+    shutil.rmtree(folder, ignore_errors=True)
+    folder.unlink(missing_ok=True)  # if a file has taken its place
+
+
+def _seal_of(folder: Path, made_from: object) -> bytes:
+    files = (path for path in folder.rglob("*") if path.is_file() and path != folder / _SEAL)
+    return _digest(made_from, folder, files).encode()
 
 
 @contextmanager
@@ -59,10 +61,11 @@ def site(prepared: Path, kept: Path) -> Iterator[Path]:
     a failure it starts afresh, since it would not repeat a complaint about a page that it has read.
     """
     copy = kept / "site"
-    sound = copy / "_build" / _digest([software(), str(copy)], prepared, prepared.glob("*.yml"))
-    if not sound.exists():
-        shutil.rmtree(copy, ignore_errors=True)
-    sound.unlink(missing_ok=True)
+    reading = copy / "_build" / ".doctrees"
+    made_from = _digest([software(), str(copy)], prepared, prepared.glob("*.yml"))
+    if not is_sealed(reading, made_from):
+        clear(copy)
+    (reading / _SEAL).unlink(missing_ok=True)
     shutil.rmtree(copy / "_build" / "html", ignore_errors=True)
     new, old = _contents(prepared), _contents(copy)
     for name in old.keys() - new.keys():
@@ -71,7 +74,7 @@ def site(prepared: Path, kept: Path) -> Iterator[Path]:
         (copy / name).parent.mkdir(parents=True, exist_ok=True)
         (copy / name).write_bytes(content)
     yield copy
-    sound.touch()
+    seal(reading, made_from)
 
 
 def _contents(site: Path) -> dict[Path, bytes]:

@@ -31,7 +31,7 @@ def reserve(out: Path) -> Path:
         _LOCKS.setdefault(kept, FileLock(kept / "lock")).acquire(blocking=False)
     except Timeout:
         raise ValueError(f"another build is using {out}; wait, or choose another --out") from None
-    for pattern in ("", "html/**/", "figures/", "notebooks/"):
+    for pattern in ("", "html/**/", "figures/", "notebooks/", "results/"):
         for leftover in list(out.glob(f"{pattern}.*.fresh-new")):  # of a build that was killed
             leftover.unlink()
     return kept

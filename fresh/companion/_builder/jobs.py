@@ -8,7 +8,7 @@ from pathlib import Path
 from tqdm import tqdm
 
 from . import processes, worker
-from .cache import Chapter
+from .chapters import Chapter
 
 _SLOW = {"index": 99, "m_state": 10, "capture": 10}  # in cells; long jobs start first
 
@@ -19,11 +19,11 @@ class BuildError(Exception):
 
 def execute(chapters: list[Chapter], work: Path) -> None:
     """Run the chapters side by side, with a line for each, and a bar where there is a terminal."""
-    cells = {chapter.name: len(chapter.notebook.cells) for chapter in chapters}
+    cells = {chapter.name: len(chapter.to_run.cells) for chapter in chapters}
     queue = sorted(chapters, key=lambda each: -cells[each.name] - _SLOW.get(each.name, 0))
     progress = {name: work / f"{name}.progress" for name in cells}
     for file in progress.values():
-        file.touch()
+        file.write_text("")
 
     def started(name: str) -> list[str]:
         return progress[name].read_text(encoding="utf-8", errors="replace").splitlines()
@@ -33,6 +33,7 @@ def execute(chapters: list[Chapter], work: Path) -> None:
 
     bar = tqdm(total=sum(cells.values()), desc="Running", unit="cell", disable=None)
     pending: dict[Future[str], str] = {}
+    by_name = {chapter.name: chapter for chapter in chapters}
     with processes.pool(work, len(queue)) as pool, bar:
         try:
             with processes.uninterrupted():  # Ctrl-C is for the build, which stops the workers
@@ -44,6 +45,7 @@ def execute(chapters: list[Chapter], work: Path) -> None:
                     name = pending.pop(job)
                     if problem := _problem(job):
                         raise BuildError(f"failed in {place(name)}: {problem}")
+                    by_name[name].keep()
                     bar.write(
                         f"Ran {name} ({len(queue) - len(pending)} of {len(queue)})", sys.stderr
                     )

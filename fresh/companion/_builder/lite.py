@@ -1,5 +1,6 @@
 """Stock JupyterLite with a build's notebooks and package, which runs in the reader's browser."""
 
+import filecmp
 import json
 import subprocess
 import sys
@@ -31,11 +32,12 @@ _SCRIPT = b'<script defer src="../../_static/saved_copy.js"></script>'
 def build(root: Path, work: Path, output: Path) -> str:
     """Write JupyterLite with the notebooks executed in `work`, and return any complaints."""
     folder = work / "lite"
-    wheels.write_all(root, folder / "pypi")
+    data = _published(sources.data(root), output.parent)
+    wheels.write_all(root, data, folder / "pypi")
     (folder / "files").mkdir()
     for path in (work / "notebooks").iterdir():
         (folder / "files" / path.name).write_text(lite_copy.text(path, PYODIDE_HOST))
-    sources.copy(sources.data(root), root / "book", folder / "files")
+    sources.copy(data, root / "book", folder / "files")
     config = _page_config(sorted((folder / "pypi").iterdir()))
     page = {"jupyter-lite-schema-version": 0, "jupyter-config-data": config}
     (folder / "jupyter-lite.json").write_text(json.dumps(page))
@@ -54,6 +56,16 @@ def build(root: Path, work: Path, output: Path) -> str:
         path.write_bytes(path.read_bytes().replace(b"</head>", _SCRIPT + b"</head>"))
     last_lines = result.stderr.splitlines()[-10:] or ["no message"]
     return "\n".join(last_lines) if result.returncode else ""
+
+
+def _published(files: list[Path], html: Path) -> list[Path]:
+    """Those that the site already shows or offers. JupyterLite gives out no others."""
+    public = [*html.glob("_images/*"), *html.glob("_downloads/*/*")]
+    return [
+        file
+        for file in files
+        if any(file.name == each.name and filecmp.cmp(file, each, shallow=False) for each in public)
+    ]
 
 
 def _page_config(ours: list[Path]) -> dict[str, object]:

@@ -6,6 +6,7 @@ import re
 import shutil
 from collections.abc import Iterator
 from contextlib import suppress
+from copy import deepcopy
 from itertools import groupby
 from pathlib import Path
 from typing import Any
@@ -14,10 +15,10 @@ import nbformat
 import yaml
 from nbformat.v4 import new_markdown_cell
 
-from .._scenario.parameters import PARAMETERS, as_text
+from .._scenario.parameters import PARAMETERS, as_text, shared
 from .._scenario.scenario import Scenario
 from . import citation, install, sources
-from .cache import Chapter
+from .chapters import Chapter
 from .links import for_the_site
 from .marks import first_picture, mark_of, marks
 from .toolbar import Offer, run_button, toolbar
@@ -27,7 +28,7 @@ def prepare(
     root: Path, work: Path, book: list[Chapter], record: dict[str, Any], offer: Offer
 ) -> Path:
     """Write work/site from the book's sources and its executed chapters."""
-    site, scenario = work / "site", Scenario(**record["parameters"])
+    site, passed = work / "site", {name: record["parameters"][name] for name in record["passed"]}
     files = [*sources.pages(root).values(), *sources.assets(root), *sources.data(root)]
     sources.copy(files, root / "book", site)
     shutil.copytree(work / "notebooks", site / "notebooks", dirs_exist_ok=True)
@@ -35,7 +36,7 @@ def prepare(
     _configure(root, site, offer.repository)
 
     chapters = {chapter.name: chapter for chapter in book}
-    fills = _fills(book, scenario, record) | {
+    fills = _fills(book, record) | {
         "install": install.instructions(offer.repository),
         "how to cite": citation.how_to_cite(root, offer.repository),
     }
@@ -58,13 +59,12 @@ def prepare(
         path.write_text(completed(text, path.stem), encoding="utf-8")
     for path in site.glob("*.ipynb"):
         if chapter := chapters.get(path.stem):
-            notebook = chapter.notebook
-            used = [file.relative_to(chapter.book).as_posix() for file in chapter.files]
-            notebook.metadata.banner = _banner(notebook, scenario, record["passed"])
+            notebook = deepcopy(chapter.executed)
+            notebook.metadata.banner = _banner(chapter.parameters, passed)
             if offer.lite:
                 button = new_markdown_cell(run_button(path.name))
                 notebook.cells.insert(first_picture(notebook.cells) + 1, button)
-            foot = new_markdown_cell(toolbar(path.name, used, offer))
+            foot = new_markdown_cell(toolbar(path.name, chapter.files(), offer))
             notebook.cells = [*_page(notebook.cells, chapter.folder), foot]
         else:
             notebook = nbformat.read(path, 4)
@@ -94,21 +94,29 @@ def _configure(root: Path, site: Path, repository: str | None) -> None:
     (site / "_config.yml").write_text(yaml.safe_dump(config), encoding="utf-8")
 
 
-def _banner(notebook: Any, scenario: Scenario, passed: list[str]) -> str:
-    """HTML for the values that the page ran with: as `begin` saw them, or else as it got them."""
-    cells = (cell for cell in notebook.cells if "parameters" in cell.metadata.get("tags", []))
-    declared = re.findall(r"(?m)^\w+", "\n".join(cell.source for cell in cells))
-    given = {name: getattr(scenario, name) for name in passed if name in declared}
-    own = Scenario(**next((mark["values"] for mark in marks(notebook.cells, "scenario")), given))
-    if departures := html.escape(own.departures()):
-        return f"<strong>This is not the paper's scenario:</strong> {departures}. {own.caveat()}"
+def _banner(ran_with: dict[str, Any], passed: dict[str, Any]) -> str:
+    """HTML for the values that a page ran with."""
+    scenario = Scenario(**shared(ran_with))
+    own = [name for name in passed if name in ran_with and name not in PARAMETERS]
+    named = [scenario.departures(), *(f"{name} = {as_text(ran_with[name])}" for name in own)]
+    if values := html.escape(", ".join(filter(None, named))):
+        return f"<strong>This is not the paper's scenario:</strong> {values}. {scenario.caveat()}"
     kept = "<strong>This page keeps the paper's values.</strong> It does not follow this build's."
-    return kept if scenario.departures() else ""
+    return kept if Scenario(**shared(passed)).departures() else ""
 
 
-def _fills(book: list[Chapter], scenario: Scenario, record: dict[str, Any]) -> dict[str, str]:
+def _in_this_build(name: str, record: dict[str, Any]) -> str:
+    exceptions = [
+        f"{as_text(values[name])} in {chapter}"
+        for chapter, values in record["exceptions"].items()
+        if name in values
+    ]
+    return literal("; ".join([as_text(record["parameters"][name]), *exceptions]))
+
+
+def _fills(book: list[Chapter], record: dict[str, Any]) -> dict[str, str]:
     """Computed text for the <!-- name --> comments in the Markdown pages."""
-    figures = [(mark, chapter.name) for chapter in book for mark in marks(chapter.code, "figure")]
+    figures = [(mark, each.name) for each in book for mark in marks(each.executed.cells, "figure")]
     figures.sort(key=lambda entry: (isinstance(entry[0]["number"], str), entry[0]["stem"]))
     index = ["| Figure | Shows | Chapter |", "|---|---|---|"] + [
         f"| {{ref}}`{mark['number']} <{mark['stem']}>` | {mark['title']} | {{doc}}`{name}` |"
@@ -116,7 +124,7 @@ def _fills(book: list[Chapter], scenario: Scenario, record: dict[str, Any]) -> d
     ]
     parameters = ["| Name | Meaning | Unit | Default | This build |", "|---|---|---|---|---|"] + [
         f"| `{name}` | {parameter.meaning} | {parameter.unit} "
-        f"| {as_text(getattr(Scenario(), name))} | {literal(as_text(getattr(scenario, name)))} |"
+        f"| {as_text(getattr(Scenario(), name))} | {_in_this_build(name, record)} |"
         for name, parameter in PARAMETERS.items()
     ]
     return {

@@ -1,13 +1,17 @@
-"""The book's source files. Only what the table of contents needs counts."""
+"""The book's source files: the pages of its table of contents, and what lies beside them."""
 
+import re
 import shutil
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from pathlib import Path
+from typing import Any
 
 import yaml
 
 from .._protocol import BOOK
 from . import beside
+
+_MYST_NOTEBOOK = re.compile(r"\A---\n(?:(?!---).*\n)*?(jupytext|kernelspec|file_format):")
 
 
 def root() -> Path:
@@ -17,10 +21,36 @@ def root() -> Path:
 
 def pages(root: Path) -> dict[str, Path]:
     """Each page's notebook or Markdown file by name, in the order of the book."""
-    toc = yaml.safe_load((root / "_toc.yml").read_text(encoding="utf-8"))
-    files = [toc["root"], *(page["file"] for part in toc["parts"] for page in part["chapters"])]
-    notebooks = (root / f"{file}.ipynb" for file in files)
-    return {path.stem: path if path.exists() else path.with_suffix(".md") for path in notebooks}
+    try:
+        toc = yaml.safe_load((root / "_toc.yml").read_text(encoding="utf-8"))
+    except yaml.YAMLError as error:
+        raise ValueError(f"_toc.yml is not valid YAML: {error}") from None
+    return {path.stem: path for path in (_page(root, file) for file in _listed(toc))}
+
+
+def _listed(entry: Any) -> Iterator[str]:
+    """The files that an entry of _toc.yml names, at any depth."""
+    if isinstance(entry, list):
+        for each in entry:
+            yield from _listed(each)
+    elif isinstance(entry, dict):
+        if "glob" in entry:
+            raise ValueError(f"_toc.yml has glob: {entry['glob']}; list each page as a file")
+        yield from (str(entry[key]) for key in ("root", "file") if key in entry)
+        yield from _listed(list(entry.values()))
+
+
+def _page(root: Path, file: str) -> Path:
+    paths = [root / f"{file}{suffix}" for suffix in (".ipynb", ".md", "")]
+    path = next((p for p in paths if p.suffix in (".ipynb", ".md") and p.is_file()), None)
+    if path is None or path.parent != root / "book":
+        raise ValueError(f"_toc.yml lists {file}, which is no .ipynb or .md file directly in book/")
+    if path.suffix == ".md" and _MYST_NOTEBOOK.match(path.read_text(encoding="utf-8-sig")):
+        raise ValueError(
+            f"{path.name} is a MyST notebook, which papermill cannot run; "
+            f"convert it with: jupytext --to ipynb book/{path.name}"
+        )
+    return path
 
 
 def assets(root: Path) -> list[Path]:
@@ -29,9 +59,14 @@ def assets(root: Path) -> list[Path]:
     return [path for path in found if path.suffix in (".css", ".js")]
 
 
+def readable(root: Path) -> list[Path]:
+    """The modules, tables and pictures beside the pages, any of which a chapter may read."""
+    return beside.files(root / "book", pages(root).values())
+
+
 def data(root: Path) -> list[Path]:
-    """The modules, tables and pictures that travel with the pages, all within book/."""
-    return sorted({path for page in pages(root).values() for path in beside.files(page)})
+    """Those of them that may travel with the pages."""
+    return [path for path in readable(root) if not beside.is_private(path, root / "book")]
 
 
 def copy(files: Iterable[Path], book: Path, target: Path) -> None:

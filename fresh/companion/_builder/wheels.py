@@ -5,25 +5,22 @@ They name no requirements, because `lite` tells the kernel all that it must load
 
 import base64
 import hashlib
+import re
 import zipfile
 from importlib import metadata
 from pathlib import Path
 
 from ... import __version__
-from . import sources
 
 _PACKAGE = Path(__file__).parents[2]
 
 
-def write_all(root: Path, directory: Path) -> None:
-    """This package with the book's data, and the pure-Python widgets that Pyodide lacks."""
+def write_all(root: Path, files: list[Path], directory: Path) -> None:
+    """This package with these files of the book, and the pure-Python libraries that it needs."""
     directory.mkdir(parents=True)
-    data = {
-        f"fresh/companion/_sources/{path.relative_to(root).as_posix()}": path
-        for path in sources.data(root)
-    }
+    data = {f"fresh/companion/_sources/{path.relative_to(root).as_posix()}": path for path in files}
     _write(directory, "fresh_companion", __version__, _code(_PACKAGE) | data)
-    for name in ("ipywidgets", "comm"):
+    for name in ("ipywidgets", "comm", "cloudpickle"):
         installed = metadata.distribution(name)
         code = _code(Path(str(installed.locate_file(name))))
         licences = {
@@ -37,7 +34,8 @@ def write_all(root: Path, directory: Path) -> None:
 def _code(package: Path) -> dict[str, Path]:
     paths = (path for path in package.rglob("*") if path.suffix in (".py", ".css", ".mplstyle"))
     modules = {path.relative_to(package.parent).as_posix(): path for path in paths}
-    return {name: path for name, path in sorted(modules.items()) if "/." not in name}
+    left_out = re.compile(r"/\.|/_sources/")  # hidden files, and an installed package's book
+    return {name: path for name, path in sorted(modules.items()) if not left_out.search(name)}
 
 
 def _write(directory: Path, name: str, version: str, files: dict[str, Path]) -> None:

@@ -2,16 +2,19 @@
 
 import gc
 import io
+import itertools
 import json
 import os
 import re
+import shutil
 from contextlib import redirect_stderr, redirect_stdout
 from pathlib import Path
 from typing import Any
 
 from .._protocol import BUILD_VARIABLE
-from . import kernel, sources
-from .cache import Chapter
+from . import cache, kernel, opened, sources
+from .chapters import OUTPUTS, Chapter
+from .parameterise import INJECTED
 
 _COLOUR = re.compile(r"\x1b\[[\d;]*m")
 
@@ -19,28 +22,37 @@ _COLOUR = re.compile(r"\x1b\[[\d;]*m")
 def execute(chapter: Chapter, scratch: Path, progress: Path) -> str:
     """Run a chapter into its folder, and return the error that stopped it, if any.
 
-    It runs in `scratch`, among copies of the files that it names, so it cannot come to depend on
-    any other. Each cell adds a line to the file `progress` as it starts.
+    It runs in `scratch`, among copies of the files beside it, so what it writes there is not kept.
+    Each cell adds a line to the file `progress` as it starts.
     """
     import papermill  # slow, and only workers need it
 
-    def started(cell: Any, cell_index: int) -> None:
-        first_line = cell.source.strip().partition("\n")[0]
-        with progress.open("a", encoding="utf-8") as file:
-            print(f"cell {cell_index + 1} ({first_line})", file=file)
+    numbers = itertools.count(1)
 
-    chapter.clear()
+    def is_its_own(cell: Any) -> bool:
+        return not (chapter.values and INJECTED in cell.metadata.get("tags", []))
+
+    def started(cell: Any, cell_index: int) -> None:
+        if is_its_own(cell):
+            first_line = cell.source.strip().partition("\n")[0]
+            with progress.open("a", encoding="utf-8") as file:
+                print(f"cell {next(numbers)} ({first_line})", file=file)
+
+    cache.clear(chapter.folder)
     for folder in (scratch, chapter.folder / "figures", chapter.folder / "interactive"):
         folder.mkdir(parents=True)
-    sources.copy(chapter.files, chapter.book, scratch)
+    sources.copy(sources.readable(chapter.root), chapter.root / "book", scratch)
     os.environ[BUILD_VARIABLE] = str(chapter.folder)
     try:
         # Papermill gets the notebook and not its path, in which it would read braces as a template.
         notebook = papermill.execute_notebook(
-            chapter.notebook,
+            chapter.to_run,
             None,
+            chapter.values,
             cwd=scratch,
             kernel_name=kernel.NAME,
+            language="python",
+            extra_arguments=[f"--ext={opened.__name__}"],
             progress_bar=False,
             request_save_on_cell_execute=False,
             on_cell_start=started,
@@ -48,10 +60,13 @@ def execute(chapter: Chapter, scratch: Path, progress: Path) -> str:
     except papermill.PapermillExecutionError as error:
         traceback = _COLOUR.sub("", "\n".join(error.traceback)).replace(f"{scratch}{os.sep}", "")
         return f"{error.ename}: {error.evalue}\n{traceback}"
-    code = (cell for cell in notebook.cells if cell.cell_type == "code")
-    shown = [{key: cell[key] for key in ("execution_count", "outputs")} for cell in code]
-    (chapter.folder / "draft").write_text(json.dumps(shown))
-    (chapter.folder / "draft").replace(chapter.outputs)
+    finally:
+        shutil.rmtree(scratch, ignore_errors=True)
+    shown = [c.outputs for c in notebook.cells if c.cell_type == "code" and is_its_own(c)]
+    if any(output.get("ename") == "SystemExit" for outputs in shown for output in outputs):
+        return "SystemExit: the cell ends the notebook, which would leave half a page"
+    run = {"parameters": notebook.metadata.papermill.get("parameters", {}), "outputs": shown}
+    (chapter.folder / OUTPUTS).write_text(json.dumps(run))
     return ""
 
 

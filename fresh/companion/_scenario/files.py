@@ -2,7 +2,6 @@
 
 import json
 import re
-from collections.abc import Iterable
 from importlib import metadata
 from pathlib import Path
 from platform import python_version
@@ -12,11 +11,11 @@ import yaml
 
 from ... import __version__
 from ..._input import scalars
-from .parameters import collect
+from .parameters import PARAMETERS, OwnParameters, collect
 from .scenario import Scenario
 
 _RECORD_FORMAT = 1
-_RECORD_KEYS = {"format", "parameters", "passed", "chapters", "versions"}
+_RECORD_KEYS = {"format", "parameters", "passed", "exceptions", "chapters", "versions"}
 _RECORDED_PACKAGES = ("numpy", "scipy", "matplotlib", "papermill", "jupyter-book")
 _MAX_BYTES = 2**16
 
@@ -25,19 +24,33 @@ class _Pairs(list[tuple[str, Any]]):
     """A mapping that keeps its repeated keys."""
 
 
-def record(scenario: Scenario, chapters: list[str], passed: Iterable[str] = ()) -> dict[str, Any]:
-    """What a build was made from. `read` accepts it as a parameter file."""
+def record(passed: dict[str, Any], ran_with: dict[str, dict[str, Any]]) -> dict[str, Any]:
+    """What a build was made from, given each chapter's values. `read` takes it as parameters.
+
+    A value that is saved in a notebook is the build's if every chapter that uses it agrees.
+    Otherwise it is listed as an exception.
+    """
+    parameters = Scenario().values() | passed
+    for name in PARAMETERS.keys() - passed.keys():
+        used = [values[name] for values in ran_with.values() if name in values]
+        if used and all(each == used[0] for each in used):
+            parameters[name] = used[0]
+    exceptions = {
+        chapter: {name: v for name, v in values.items() if v != parameters.get(name, v)}
+        for chapter, values in ran_with.items()
+    }
     versions = {"python": python_version(), "fresh-companion": __version__}
     return {
         "format": _RECORD_FORMAT,
-        "parameters": scenario.values(),
+        "parameters": parameters,
         "passed": sorted(passed),
-        "chapters": chapters,
+        "exceptions": {chapter: values for chapter, values in exceptions.items() if values},
+        "chapters": list(ran_with),
         "versions": versions | {name: metadata.version(name) for name in _RECORDED_PACKAGES},
     }
 
 
-def read(path: Path) -> dict[str, Any]:
+def read(path: Path, own: OwnParameters = dict) -> dict[str, Any]:
     """The checked parameters of a YAML or JSON file.
 
     A record also lists the defaults that nobody passed. They count only if somebody edited them.
@@ -48,11 +61,9 @@ def read(path: Path) -> dict[str, Any]:
         if len(raw) > _MAX_BYTES:
             raise ValueError(f"a parameter file may have at most {_MAX_BYTES:,} bytes")
         document = _parse(_decode(raw))
-        values = collect(_parameters_of(document))
+        values = collect(_parameters_of(document), own)
         passed = dict(document).get("passed", values)
-        return {
-            n: value for n, value in values.items() if n in passed or value != getattr(Scenario, n)
-        }
+        return {n: v for n, v in values.items() if n in passed or v != getattr(Scenario, n, None)}
     except OSError as error:
         raise ValueError(f"cannot read {path}: {error.strerror}") from None
     except RecursionError:

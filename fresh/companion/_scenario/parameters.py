@@ -12,6 +12,11 @@ import numpy as np
 from ..._input import scalars
 from .._protocol import BOOK
 
+DEFAULT_PLACE = "DEHE046"
+OF_THE_FIELD = {"q", "eta", "density", "zeta", "erasure", "alpha", "radius", "ring_width"}
+"""What a scenario's source and network are made from."""
+
+_WORDS = {"true": True, "false": False, "none": None, "null": None}
 _DECIMAL = re.compile(r"[+-]?(\d+(_\d+)*\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
 _AUTOMATIC = {"auto", "none", "null", "~"}
 _MAX_STATES = 64
@@ -56,10 +61,16 @@ def _trials(name: str, value: object) -> int | None:
     return None if _is_automatic(value) else _whole(name, value, low=0, high=100_000)
 
 
-def _state_counts(name: str, value: object) -> tuple[int, ...]:
+def _listed(value: object) -> object:
+    """The items of a text in brackets; anything else passes through."""
     if isinstance(value, str) and value.strip().startswith("[") and value.strip().endswith("]"):
-        value = [item.strip(" '\"") for item in value.strip()[1:-1].split(",") if item.strip()]
-    elif isinstance(value, str) and "," in value:
+        return [item.strip(" '\"") for item in value.strip()[1:-1].split(",") if item.strip()]
+    return value
+
+
+def _state_counts(name: str, value: object) -> tuple[int, ...]:
+    value = _listed(value)
+    if isinstance(value, str) and "," in value:
         raise ValueError(f"{name} needs brackets, as in [2, 4, 8]; got {scalars.shown(value)}")
     items = list(value) if isinstance(value, list | tuple | range | np.ndarray) else [value]
     if not 1 <= len(items) <= _MAX_SOURCES:
@@ -76,6 +87,8 @@ def _station_codes() -> list[str]:
 def _station(name: str, value: object) -> str:
     """One of the codes that ship with the book, so no other text gets into a notebook or page."""
     code = value.strip().upper() if isinstance(value, str) else None
+    if code == DEFAULT_PLACE:  # without opening the data, or every page would offer them
+        return code
     if code is None or code not in _station_codes():
         codes = ", ".join(_station_codes())
         raise ValueError(
@@ -89,6 +102,8 @@ class Parameter(NamedTuple):
     unit: str
     convert: Callable[[str, object], Any]
 
+
+OwnParameters = Callable[[], dict[str, Parameter]]
 
 _positive = partial(_real, above=True)
 _positive_probability = partial(_real, high=1, above=True)
@@ -118,6 +133,34 @@ PARAMETERS = {
 }
 
 
+def own_parameter(default: object) -> Parameter:
+    """One that only a chapter declares. Its default says whether it takes text or a number."""
+
+    def convert(name: str, value: object) -> object:
+        text = value.strip() if isinstance(value, str) else None
+        if text is not None and isinstance(default, str):
+            return value
+        if value is None or isinstance(value, bool):
+            return value
+        if text and text.lower() in _WORDS:
+            return _WORDS[text.lower()]
+        is_a_number = isinstance(default, int | float)
+        if isinstance(items := _listed(value), list) and not is_a_number:
+            return [convert(name, item) for item in items]
+        if text is not None and not is_a_number and not re.fullmatch(r"[-+\d.,eE]*\d", text):
+            return value
+        number = _numeral(name, value)
+        real = scalars.number(name, number, -math.inf, math.inf)
+        return int(real) if isinstance(default, int) and real.is_integer() else number
+
+    return Parameter("a chapter's own", "", convert)
+
+
+def shared(values: dict[str, Any]) -> dict[str, Any]:
+    """Those that are the book's parameters, and not one chapter's own."""
+    return {name: value for name, value in values.items() if name in PARAMETERS}
+
+
 def require_known(kind: str, name: str, known: Iterable[str]) -> None:
     """Refuse an unknown name, and suggest the nearest right one."""
     names = list(known)
@@ -129,20 +172,26 @@ def require_known(kind: str, name: str, known: Iterable[str]) -> None:
         raise ValueError(f"unknown {kind} {scalars.shown(name)}; {advice}")
 
 
-def collect(pairs: Iterable[tuple[str, object]]) -> dict[str, Any]:
-    """Checked values by name. Unknown and repeated names are refused."""
+def collect(pairs: Iterable[tuple[str, object]], own: OwnParameters = dict) -> dict[str, Any]:
+    """Checked values by name. Unknown and repeated names are refused.
+
+    `own` gives the chapters' own parameters. It is called only for a name that is not the book's.
+    """
     values = {}
     for name, value in pairs:
-        require_known("parameter", name, PARAMETERS)
+        if name == "out_dir":
+            raise ValueError("out_dir is for plain papermill; give a build its folder with --out")
+        known = PARAMETERS if name in PARAMETERS else own() | PARAMETERS
+        require_known("parameter", name, known)
         if name in values:
             raise ValueError(f"{name} is given twice")
-        values[name] = PARAMETERS[name].convert(name, value)
+        values[name] = known[name].convert(name, value)
     return values
 
 
 def as_text(value: object) -> str:
-    if isinstance(value, tuple):
+    if isinstance(value, tuple | list):
         return str(list(value))
-    if isinstance(value, str):
-        return value
+    if isinstance(value, str | bool):
+        return str(value)
     return "auto" if value is None else f"{value:.15g}"

@@ -11,7 +11,7 @@ from ... import Network, Source
 from ..._input import limits
 from ..._numerics import Floats
 from ..._planning.jam import jam
-from .parameters import PARAMETERS, as_text
+from .parameters import DEFAULT_PLACE, PARAMETERS, as_text
 
 _PAPER_REACH = 650  # metres, by when collisions have taken over
 _FEW_RINGS = 10
@@ -48,7 +48,7 @@ class Scenario:
     exponent: float = 3.5
     duty_cycle: float = 0.01
     target: float = 0.5
-    place: str = "DEHE046"
+    place: str = DEFAULT_PLACE
     limit: float = 20
     trials: int | None = None
 

@@ -10,15 +10,15 @@ from tests import builds
 
 from .tiny_book import TinyBook, figure, parameters
 
-ALL = {"index", "follows", "reads"}
+ALL = {"follows", "reads"}
 
 
 @pytest.fixture
 def tiny(tmp_path):
     tiny = TinyBook(tmp_path)
     tiny.write("follows", parameters("alpha = 0.02"), "print(alpha)", figure("A"))
-    tiny.write("reads", "from pathlib import Path\nprint(Path('table.csv').read_text())")
-    (tiny.book / "table.csv").write_text("1")
+    tiny.write("reads", f"print(open({str(tiny.book)!r} + '/table_%d.csv' % 1).read())")
+    (tiny.book / "table_1.csv").write_text("1")
     assert tiny.build() == ALL
     return tiny
 
@@ -41,29 +41,53 @@ def test_an_edit_to_the_prose_runs_nothing_and_gives_the_book_of_a_first_build(t
 
 
 def test_a_chapter_runs_again_when_its_code_its_values_or_its_files_change(tiny):
-    assert tiny.build("-p", "q", 0.1) == set()
+    assert tiny.build("-p", "states", 3) == set()
     assert tiny.build("-p", "alpha", 0.06) == {"follows"}
-    (tiny.book / "table.csv").write_text("2")
     tiny.write("follows", parameters("alpha = 0.02"), "print(2 * alpha)")
-    assert tiny.build("-p", "alpha", 0.06) == {"follows", "reads"}
-    assert (tiny.printed("follows"), tiny.printed("reads")) == ("0.12", "2")
+    assert tiny.build("-p", "alpha", 0.06) == {"follows"}
     assert not (tiny.out / "figures" / "extra_a.csv").exists()
+    (tiny.book / "table_1.csv").write_text("2")
+    assert tiny.build("-p", "alpha", 0.06) == ALL
+    assert (tiny.printed("follows"), tiny.printed("reads")) == ("0.12", "2")
 
 
-def test_every_chapter_runs_again_when_the_package_or_a_library_changes(
-    tiny, tmp_path, monkeypatch
-):
+def test_a_damaged_cache_is_run_again(tiny):
+    before, kept = builds.contents(tiny.out), tiny.out / builds.CACHE / "chapters"
+    (kept / "follows" / "figures" / "extra_a.csv").unlink()
+    (kept / "reads" / "outputs.json").write_text('{"outp')
+    assert tiny.build() == ALL
+    assert builds.contents(tiny.out) == before
+
+
+def test_a_run_during_which_a_file_changed_is_not_kept(tmp_path):
+    tiny = TinyBook(tmp_path)
+    (table := tiny.book / "table.csv").write_text("1")
+    edit = f"from pathlib import Path\nPath({str(table)!r}).write_text('2')"
+    tiny.write("reads", "print(open('table.csv').read())", edit)
+    tiny.build()
+    assert tiny.printed("reads") == "2"
+    assert not tiny.build()
+
+
+def test_a_build_inside_the_books_folder_is_no_input(tmp_path):
+    tiny = TinyBook(tmp_path)
+    tiny.out = tiny.book / "my build"
+    tiny.write("plain")
+    assert (tiny.build(), tiny.build()) == ({"plain"}, set())
+
+
+def test_the_package_and_the_libraries_are_inputs(tmp_path, monkeypatch):
     (model := tmp_path / "package" / "model.py").parent.mkdir()
     (library := tmp_path / "libraries" / "some-1.0.dist-info").mkdir(parents=True)
     assert (cache._PACKAGE / "forgetful.py").exists()
     monkeypatch.setattr(cache, "_PACKAGE", model.parent)
     monkeypatch.setattr(sys, "path", [*sys.path, str(library.parent)])
     model.write_text("1")
-    tiny.build()
+    first = cache.inputs(builds.ROOT)
     model.write_text("2")
-    assert tiny.build() == ALL
+    second = cache.inputs(builds.ROOT)
     library.rename(library.with_name("some-1.1.dist-info"))
-    assert tiny.build() == ALL
+    assert len({first, second, cache.inputs(builds.ROOT)}) == 3
 
 
 def test_naming_one_chapter_keeps_the_others_and_one_scenario(tiny, capsys):
@@ -90,6 +114,7 @@ def test_a_chapter_that_failed_leaves_no_outputs_to_reuse(tiny):
 def test_sphinx_keeps_its_reading_of_a_sound_site_only(tmp_path):
     prepared, kept = tmp_path / "prepared", tmp_path / "kept"
     prepared.mkdir()
+    reading = kept / "site" / "_build" / ".doctrees" / "page.doctree"
 
     def render(fails=False, **pages):
         """The dates of the pages, and whether Sphinx would find what it read last time."""
@@ -98,9 +123,9 @@ def test_sphinx_keeps_its_reading_of_a_sound_site_only(tmp_path):
         for name, text in pages.items():
             (prepared / name).write_text(text)
         with cache.site(prepared, kept) as site:
-            remembered = (site / "_build" / "read").exists()
-            (site / "_build" / "html").mkdir(parents=True)
-            (site / "_build" / "read").touch()
+            remembered = reading.exists()
+            reading.parent.mkdir(parents=True, exist_ok=True)
+            reading.touch()
             if fails:
                 raise RuntimeError
             return {path.name: path.stat().st_mtime_ns for path in site.glob("[a-z]*")}, remembered
@@ -113,5 +138,7 @@ def test_sphinx_keeps_its_reading_of_a_sound_site_only(tmp_path):
     assert (kept / "site" / "edited").read_text() == "2"
     with pytest.raises(RuntimeError):
         render(fails=True, same="1")
+    assert not render(same="1")[1]
+    reading.write_text("damaged")
     assert not render(same="1")[1]
     assert not render(same="1", **{"_toc.yml": "another"})[1]

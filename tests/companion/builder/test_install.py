@@ -205,6 +205,7 @@ def test_plain_papermill_changes_some_parameters_and_keeps_the_builds(out, envir
     field = Network(30, 5, PASSED["density"], PASSED["zeta"], 0.5, 0.07)
     assert outputs[-1].text == f"0.5 {field.accuracy} {field.load}\n"
     assert "not the paper's scenario" in str(outputs)
+    assert notebooks.read(CHAPTER, out / "notebooks").metadata.papermill.parameters["zeta"] == 0.01
     assert {path.name for path in here.iterdir()} == {"in.ipynb", "out.ipynb"}
 
 

@@ -26,7 +26,6 @@ REPOSITORY = "https://example.org/a_group/fresh_book"
 def out(tmp_path_factory):
     place = tmp_path_factory.mktemp("lite") / "my {book}"
     builds.shadow_modules(place.parent)
-    notebooks.RunForTheBuild(PAGE, place, tmp_path_factory.mktemp("scratch")).run_all()
     options = ["--lite", "--repository", f"{REPOSITORY}/"]
     yield builds.build(place, PAGE, *options)
     shutil.rmtree(place)
@@ -70,7 +69,7 @@ def test_lite_lists_this_builds_notebook_and_package(out):
     site = out / "html" / "lite"
     listed = json.loads((site / "api" / "contents" / "all.json").read_text())["content"]
     assert [each["name"] for each in listed if each["type"] == "notebook"] == [f"{PAGE}.ipynb"]
-    assert builds.contents(site / "files" / "pm10") == builds.contents(builds.BOOK / "pm10")
+    assert [path.name for path in (site / "files").iterdir()] == [f"{PAGE}.ipynb"]  # it reads none
     assert "fresh-companion" in json.loads((site / "pypi" / "all.json").read_text())
     assert lite_site.OFFICIAL in (site / "jupyter-lite.json").read_text()
 
@@ -81,7 +80,7 @@ def test_the_kernel_can_find_the_wheels_that_it_loads(out):
     kernel = config["litePluginSettings"]["@jupyterlite/pyodide-kernel-extension:kernel"]
     (worker,) = site.rglob("comlink.worker.*.js")
     wheels = [name for name in kernel["loadPyodideOptions"]["packages"] if "/" in name]
-    assert len(wheels) == 3
+    assert len(wheels) == 4
     assert {(worker.parent / name).resolve() for name in wheels} == {*site.glob("pypi/*.whl")}
 
 

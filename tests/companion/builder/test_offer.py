@@ -9,7 +9,7 @@ import pytest
 from markdown_it import MarkdownIt
 from nbformat.v4 import new_markdown_cell, new_notebook
 
-from fresh.companion._builder import citation, install, lite, site, wheels
+from fresh.companion._builder import citation, install, lite, site, sources, wheels
 from tests import builds, notebooks
 
 from .tiny_book import TinyBook, code, figure
@@ -96,9 +96,9 @@ def test_the_browsers_package_installs_and_finds_its_styles_and_the_books_data(t
     data.mkdir(parents=True)
     for name in ("stations.csv", "README.txt", "Untitled.ipynb"):
         (data / name).touch()
-    (data.parent / "index.md").write_text('It reads "pm10".')
+    (data.parent / "index.md").write_text("# A book")
     (data.parents[1] / "_toc.yml").write_text("root: book/index\nparts: []\n")
-    wheels.write_all(tmp_path / "sources", tmp_path / "wheels")
+    wheels.write_all(tmp_path / "sources", sources.data(tmp_path / "sources"), tmp_path / "wheels")
     pip = [sys.executable, "-m", "pip", "install", "--no-deps", "--no-index", "--no-compile"]
     builds.run(*pip, "--target", tmp_path / "installed", *(tmp_path / "wheels").iterdir())
     code = "from fresh.companion._protocol import BOOK; print(*sorted(BOOK.glob('pm10/*')))"

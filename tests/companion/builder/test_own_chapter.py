@@ -3,6 +3,7 @@
 import json
 import re
 import shlex
+import shutil
 import subprocess
 import sys
 
@@ -11,11 +12,11 @@ from nbformat.v4 import new_markdown_cell
 from PIL import Image
 
 from fresh import Network, Source, forgetful
-from fresh.companion._builder import sources
+from fresh.companion._builder import lite, sources
 from fresh.companion._notebook import display
 from tests import builds
 
-from .tiny_book import TinyBook, code, figure
+from .tiny_book import TinyBook, code, figure, parameters
 
 IN_THIS_FOLDER = """
 import pathlib, sys
@@ -96,20 +97,81 @@ def test_the_recipe_gives_a_chapter_whose_prose_can_then_be_edited(tiny):
     assert builds.contents(out / "html").keys() == files
 
 
-def test_a_page_takes_along_the_files_that_it_names_and_no_others(tiny):
-    named = ["first.py", "second.py", "deep.csv", "log (1).csv", "runs/a/1.csv", "runs/README.md"]
-    named += ["pack/__init__.py", "map.png", "plan.svg"]
-    others = ["notes.txt", "doubt.py", "1.csv", "runs/.hidden", "runs/Untitled.ipynb"]
-    others += ["pack/__pycache__/x.pyc", "_build/page.html", "other.md"]
-    for name in named + others:
+def test_a_page_offers_the_files_that_it_opens_and_no_others(tiny):
+    opened = ["first.py", "deep_1.csv", "log (1).csv", "runs/a/1.csv", "runs/README.md"]
+    opened += ["pack/__init__.py"]
+    others = ["data/secret.csv", "_private/key.txt", "notes.txt", "runs/.hidden", "other.md"]
+    for name in opened + others:
         (tiny.book / name).parent.mkdir(exist_ok=True, parents=True)
         (tiny.book / name).touch()
-    (tiny.book / "first.py").write_text("def f():\n    from second import x")
-    (tiny.book / "second.py").write_text("import first\nopen('deep.csv')")
-    prose = "In doubt, see [this](other.md).\n![A](./map.png)\n```{figure} plan.svg\n```"
-    imports = "import os, first\nfrom pack.part import y"
-    tiny.write("index", new_markdown_cell(prose), imports, 'f"runs/{n}", "log (1).csv", "_build"')
-    assert sources.data(tiny.root) == sorted(tiny.book / name for name in named)
+    (tiny.book / "first.py").write_text("import pack\nopen(f'deep_{1}.csv').close()")
+    reads = 'for name in ["runs/a/1.csv", "log (1).csv", "_private/key.txt"]: open(name).close()'
+    tiny.write("index", "import first", reads, "data = 'notes.txt'\nlen(data)")
+    tiny.build()
+    offered = re.findall(r"{download}`.*? <(.*?)>`", tiny.text("index"))
+    assert sorted(offered) == sorted([*opened, "notebooks/index.ipynb"])
+
+
+def test_jupyterlite_gets_only_what_the_site_gives_out(tmp_path):
+    files = {"book/town.png": "a", "book/table.csv": "b", "book/data/table.csv": "c"}
+    site = {"html/_images/town.png": "a", "html/_downloads/1f/table.csv": "b"}
+    for name, text in (files | site).items():
+        (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
+        (tmp_path / name).write_text(text)
+    beside = [tmp_path / name for name in files]
+    assert lite._published(beside, tmp_path / "html") == beside[:2]
+
+
+def test_the_contents_may_hold_links_and_sections(tiny):
+    tiny.save("inner", [new_markdown_cell("# Inner")])
+    (tiny.book / "outer.md").write_text("---\ntitle: Outer\n---\nkernelspec: is only a word here")
+    chapters = (
+        "[url: 'https://example.org', {file: book/outer, sections: [file: book/inner.ipynb]}]"
+    )
+    (tiny.root / "_toc.yml").write_text(f"root: book/index\nchapters: {chapters}")
+    assert list(sources.pages(tiny.root)) == ["index", "outer", "inner"]
+    assert tiny.build("inner") == {"inner"}
+
+
+@pytest.mark.parametrize(
+    ("entry", "cause"),
+    [
+        ("file: book/myst", "myst.md is a MyST notebook"),
+        ("file: book/gone", "lists book/gone, which is no .ipynb or .md file"),
+        ("file: book/deep/page", "directly in book/"),
+        ("glob: book/*", "list each page as a file"),
+        ("{", "_toc.yml is not valid YAML"),
+    ],
+)
+def test_an_entry_that_cannot_be_built_is_refused(tiny, capsys, entry, cause):
+    (tiny.book / "myst.md").write_text("---\ntitle: A\nkernelspec:\n  name: python3\n---\n# A")
+    (tiny.book / "deep").mkdir()
+    (tiny.book / "deep" / "page.md").touch()
+    (tiny.root / "_toc.yml").write_text(f"root: book/index\nchapters:\n- {entry}")
+    tiny.build(status=2)
+    assert cause in capsys.readouterr().err
+
+
+def test_a_path_must_lead_to_the_books_own_notebook(tiny, capsys, monkeypatch):
+    tiny.write("answer")
+    shutil.copytree(tiny.book, tiny.root / "mine")
+    monkeypatch.chdir(tiny.root / "mine")
+    for word, cause in {
+        "answer.ipynb": "not one of the book's own",
+        "../mine/answer.ipynb": "not one of the book's own",
+        "gone/answer.ipynb": "does not exist",
+    }.items():
+        assert not tiny.build(word, status=2)
+        assert cause in capsys.readouterr().err
+    assert tiny.build("answer") == {"answer"}
+    monkeypatch.chdir(tiny.root)
+    assert not tiny.build("book/answer.ipynb", "book/answer", "answer.ipynb")
+
+
+def test_a_cell_that_exits_fails_the_build(tiny, capsys):
+    tiny.write("index", parameters("alpha = 0.02"), "import sys; sys.exit()", "print(1)")
+    tiny.build("-p", "alpha", 0.06, status=1)
+    assert "cell 3 (import sys; sys.exit()): SystemExit" in capsys.readouterr().err
 
 
 def test_a_taken_letter_is_named_before_anything_runs(tiny, capsys):

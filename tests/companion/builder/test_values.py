@@ -1,10 +1,14 @@
 """A value is used or refused by name, and each page shows what it ran with."""
 
+import html
 import json
 import re
 
 import papermill
 import pytest
+
+from fresh.companion._builder.parameterise import ParametersCell
+from tests import builds, notebooks
 
 from .tiny_book import BEGIN, TinyBook, code, parameters
 
@@ -34,38 +38,104 @@ def test_a_value_stands_once_and_outlasts_a_later_papermill_run(tiny):
         'q = 5e-3  # stays\nµ = "é"; alpha = 0.06  # α = 0.02\nstates: list = [3, 5]  # sizes\n'
         "place = 'DEUB001'"
     ]
-    assert "papermill" not in str([built.metadata, *(cell.metadata for cell in built.cells)])
+    recorded = built.metadata.papermill.parameters
+    assert recorded == {"alpha": 0.06, "states": [3, 5], "place": "DEUB001"}
+    assert [cell.execution_count for cell in built.cells if cell.cell_type == "code"] == [1, 2]
     again = papermill.execute_notebook(built, None, {"q": 0.1}, prepare_only=True)
     assert declared(again).items() >= {"q": 0.1, "alpha": 0.06, "states": [3, 5]}.items()
 
 
-def test_only_what_was_passed_is_replaced(tiny):
-    tiny.write("index", parameters("exponent = 1\nalpha = 0.05"), "print(exponent, alpha)")
-    tiny.build("-p", "alpha", 0.02)
-    assert tiny.printed("index") == "1 0.02"
+def test_papermill_is_given_the_values_and_a_derived_one_follows(tiny):
+    cell = parameters("%matplotlib inline\nfrom mysite import alpha\nq = 1 / 200\neta = 400 * q")
+    (tiny.book / "mysite.py").write_text("alpha = 0.03")
+    tiny.write("index", cell, "print(alpha, q, eta, In[2].split())")
+    tiny.build("-p", "q", 0.01, "-p", "alpha", 0.06)
+    injected = ["#", "Parameters", "q", "=", "0.01", "alpha", "=", "0.06"]
+    assert tiny.printed("index") == f"0.06 0.01 4.0 {injected}"
 
 
-def test_a_value_also_replaces_one_that_papermill_left(tiny):
-    injected = code("alpha = 0.05", "injected-parameters")
-    tiny.write("index", parameters("alpha = 0.02"), injected, "print(alpha)")
-    tiny.build("-p", "alpha", 0.06)
-    assert tiny.printed("index") == "0.06"
-
-
-def test_a_value_may_be_an_expression(tiny):
-    tiny.write("index", parameters("zeta = 0.3 / 3600\nq = 1 / 200\neta = 400 * q"))
-    tiny.build("-p", "q", 0.01)
-    assert declared(tiny.delivered("index")) == {"zeta": 0.3 / 3600, "q": 0.01, "eta": 4}
+@pytest.mark.parametrize(
+    ("cells", "expected"),
+    [
+        (["q = 0.005\nalpha = 0.05\neta = 400 * q"], {"alpha": 0.05, "eta": 4}),
+        (["q, alpha = 0.005, 0.05\neta = 400 * q"], {"alpha": 0.05, "eta": 4}),
+        (["from math import e as q\neta = 400 * q"], {"eta": 4}),
+        (["from math import *\neta = 400 * q"], {"eta": 4}),
+        (["\n\nif True:\n    q = 0.005\n\neta = 400 * q\n"], {"eta": 4}),
+        (["%time pass\nq = %env Q\n!true\neta = 400 * q"], {"eta": 4}),
+        (["alpha = 0.05  # and no q"], {"alpha": 0.05}),
+        (["q = 0.005\nalpha = 0.02", "q = 0.2\nalpha = 0.05"], {"alpha": 0.05}),
+    ],
+)
+def test_the_readers_copy_has_one_cell_that_gives_the_builds_values(tiny, cells, expected):
+    """The second cell is one that papermill left."""
+    tiny.write("index", *map(code, cells, ["parameters", "injected-parameters"]))
+    copy = ParametersCell(tiny.book / "index.ipynb").notebook({"q": 0.01})
+    assert [cell.metadata.tags for cell in copy.cells[1:]] == [["parameters"]]
+    assert notebooks.executed(copy.cells[1:]).items() >= (expected | {"q": 0.01}).items()
 
 
 @pytest.mark.parametrize(
     ("cell", "cause"),
-    [("q, eta = 0.005, 1", "index.ipynb, set q on a line"), ("q = = 1", "index.ipynb, line 1")],
+    [("%%time\nq = 0.005", "index.ipynb, move the magic"), ("q = = 1", "index.ipynb, line 1")],
 )
 def test_a_value_that_cannot_be_put_in_is_refused(tiny, capsys, cell, cause):
     tiny.write("index", parameters(cell))
     assert not tiny.build("-p", "q", 0.01, status=2)
     assert cause in capsys.readouterr().err
+
+
+def test_a_chapters_own_parameters_are_passed_shown_and_recorded(tiny):
+    cell = parameters("quiet = 0.5\nbands = 2\nlabel = 'a'\nloud = False\nsizes = [1]")
+    tiny.write("index", cell, BEGIN, "print(repr([quiet, bands, label, loud, sizes]))")
+    text = "<b>1,5'\""
+    passed = {"quiet": 0.2, "bands": -3, "label": text, "loud": True, "sizes": [2, 0.5]}
+    tiny.build(*(word for pair in passed.items() for word in ("-p", *pair)))
+    assert tiny.printed("index") == repr(list(passed.values()))
+    assert tiny.results("index")["parameters"] == passed
+    assert "label = &lt;b&gt;" in tiny.page("index").metadata.banner
+    assert not tiny.build("-f", tiny.out / "record.json")  # the same values, so nothing runs
+
+
+@pytest.mark.parametrize(
+    ("words", "cause"),
+    [
+        ("quiet 0,2", "quiet must be a number, got '0,2'; write a decimal point"),
+        ("quiet nan", "quiet must be a number"),
+        ("half 0,2", "write a decimal point"),
+        ("queit 0.2", "did you mean 'quiet'?"),
+        ("out_dir runs", "give a build its folder with --out"),
+    ],
+)
+def test_a_bad_value_of_ones_own_is_refused(tiny, capsys, words, cause):
+    tiny.write("index", parameters("quiet = 0.5\nhalf = quiet / 2\nout_dir = None"))
+    assert not tiny.build("-p", *words.split(), status=2)
+    assert cause in capsys.readouterr().err
+
+
+def test_a_scenario_follows_the_whole_field_unless_its_chapter_uses_less(tiny):
+    shown = "print(scenario.network().alpha, scenario.network().zeta)"
+    tiny.write("follows", parameters("alpha = 0.02"), BEGIN, shown)
+    tiny.write("less", parameters("seed = 0"), BEGIN.replace("())", "(), uses='seed')"), shown)
+    tiny.build("-p", "alpha", 0.05, "-p", "zeta", 7e-4)
+    assert (tiny.printed("follows"), tiny.printed("less")) == ("0.05 0.0007", "0.02 0.0001")
+    assert "zeta = 0.0007, alpha = 0.05." in tiny.page("follows").metadata.banner
+    assert "keeps the paper's values" in tiny.page("less").metadata.banner
+    assert declared(tiny.delivered("follows")) == {"alpha": 0.05, "zeta": 7e-4}
+    assert declared(tiny.delivered("less")) == {"seed": 0}
+    assert tiny.delivered("less").metadata.papermill.parameters == {}
+
+
+def test_the_record_and_the_table_give_values_that_are_saved_in_a_chapter(tiny):
+    (tiny.book / "index.md").write_text("<!-- parameters -->")
+    tiny.write("saved", parameters("alpha = 0.06\nq = 0.01"), BEGIN)
+    tiny.write("other", parameters("q = 0.005"), BEGIN)
+    tiny.build()
+    assert tiny.record()["parameters"].items() >= {"alpha": 0.06, "q": 0.005}.items()
+    assert tiny.record()["exceptions"] == {"saved": {"q": 0.01}}
+    table = html.unescape((tiny.out / builds.CACHE / "site" / "index.md").read_text())
+    assert "| 0.02 | 0.06 |" in table
+    assert "| 0.005 | 0.005; 0.01 in saved |" in table
 
 
 def test_a_record_rebuilds_the_same_book_and_can_be_edited(tiny, tmp_path):
@@ -107,10 +177,15 @@ def test_a_banner_names_what_its_page_ran_with(tiny):
             for text in texts
         ]
 
+    tiny.write("index")
     tiny.write("follows", parameters("alpha = 0.02"), BEGIN)
     tiny.write("saved", parameters("alpha = 0.02\nq = 1 / 100"), BEGIN)
-    tiny.write("plain", parameters("zeta = 1e-4"))
+    tiny.write("plain", parameters("erasure = 0.1"))
     assert banners() == ["", "", "q = 0.01.", ""]
-    kept, *others = banners("-p", "alpha", 0.06, "-p", "zeta", 1e-3)
+    kept, *others = banners("-p", "alpha", 0.06, "-p", "erasure", 0.3)
     assert "keeps the paper's values" in kept
-    assert others == ["alpha = 0.06.", "q = 0.01, alpha = 0.06.", "zeta = 0.001."]
+    assert others == [
+        "erasure = 0.3, alpha = 0.06.",
+        "q = 0.01, erasure = 0.3, alpha = 0.06.",
+        "erasure = 0.3.",
+    ]

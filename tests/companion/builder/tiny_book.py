@@ -1,30 +1,24 @@
 """A book of a few cells, which the real command builds in this process.
 
-An IPython shell stands in for the kernels. In place of Sphinx, each page's source is delivered as
-its HTML, so a test reads what would have been rendered.
+Papermill runs it in real kernels. In place of Sphinx, each page's source is delivered as its HTML,
+so a test reads what would have been rendered.
 """
 
 import json
 import os
 import shutil
-import warnings
+import tempfile
 from concurrent.futures import Future
 from contextlib import ExitStack, chdir, contextmanager
 from pathlib import Path
 from types import SimpleNamespace
 from unittest import mock
 
-import matplotlib
 import nbformat
-from IPython.core.interactiveshell import InteractiveShell
-from IPython.utils.capture import capture_output
-from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook, new_output
-from papermill.engines import NBClientEngine
-from traitlets.config import Config
+from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 
-from fresh.companion._builder import processes, sources, worker
+from fresh.companion._builder import kernel, processes, sources, worker
 from fresh.companion._cli import main
-from fresh.companion._protocol import BUILD_VARIABLE
 from tests import builds
 
 BEGIN = "from fresh.companion import chapter as ch\nscenario = ch.begin(globals())"
@@ -43,10 +37,11 @@ def figure(number):
     """Code that gives a build what `ch.publish` would, without the cost of drawing."""
     stem = f"fig{number:02}" if isinstance(number, int) else f"extra_{number.lower()}"
     return f"""
-from fresh.companion._notebook import display
+import os, pathlib
 def publish(_, number, text):
-    (display.build_directory() / "figures" / "{stem}.csv").touch()
-    display.show({{}}, "figure", stem="{stem}", number=number, title=text, caption=text, alt=text)
+    pathlib.Path(os.environ["FRESH_BUILD_DIRECTORY"], "figures", "{stem}.csv").touch()
+    mark = dict(kind="figure", stem="{stem}", number=number, title=text, caption=text, alt=text)
+    display({{"text/plain": ""}}, raw=True, metadata={{"fresh": mark}})
 publish(None, {number!r}, "")
 """
 
@@ -55,12 +50,13 @@ class TinyBook:
     def __init__(self, folder):
         self.root, self.out = folder / "sources", folder / "out"
         self.book = self.root / "book"
-        self.pages, self.ran = [], []
+        self.pages = []
         (self.book / "_assets").mkdir(parents=True)
         (self.book / "_assets" / "book.css").touch()
         for name in ("_config.yml", "CITATION.cff"):
             shutil.copy(builds.ROOT / name, self.root)
-        self.write("index")
+        (self.book / "index.md").write_text("# index")  # until a test writes it as a notebook
+        self.add_to_the_contents("index")
 
     def write(self, name, *cells):
         """Add or replace a chapter. A cell that is given as text is code."""
@@ -69,6 +65,7 @@ class TinyBook:
         self.add_to_the_contents(name)
 
     def save(self, name, cells):
+        (self.book / f"{name}.md").unlink(missing_ok=True)
         notebook = new_notebook(cells=cells, metadata={"kernelspec": KERNEL})
         nbformat.write(notebook, self.book / f"{name}.ipynb")
 
@@ -80,18 +77,19 @@ class TinyBook:
 
     def build(self, *words, status=0):
         """Run `fresh build`, and return the chapters that it executed."""
-        self.ran = []
         with ExitStack() as stack:
+            execute = stack.enter_context(
+                mock.patch.object(worker, "execute", wraps=worker.execute)
+            )
             for change in (
                 mock.patch.object(sources, "root", return_value=self.root),
                 mock.patch.object(processes, "pool", _in_this_process),
-                mock.patch.object(NBClientEngine, "execute_managed_notebook", self._execute),
                 mock.patch.object(worker, "render", _copy_the_sources),
                 mock.patch("signal.signal"),
             ):
                 stack.enter_context(change)
             assert main(["build", *map(str, words), "--out", str(self.out)]) == status
-        return set(self.ran)
+        return {call.args[0].name for call in execute.call_args_list}
 
     def delivered(self, name):
         return nbformat.read(self.out / "notebooks" / f"{name}.ipynb", 4)
@@ -109,22 +107,8 @@ class TinyBook:
     def record(self):
         return json.loads((self.out / "record.json").read_text())
 
-    def _execute(self, manager, *_, on_cell_start, **__):
-        self.ran.append(manager.nb.cells[0].source.removeprefix("# "))
-        InteractiveShell.instance(config=Config(HistoryManager={"enabled": False}))
-        namespace = {}
-        try:
-            for index, cell in enumerate(manager.nb.cells):
-                on_cell_start(cell=cell, cell_index=index)
-                if cell.cell_type == "code":
-                    with capture_output() as shown:
-                        exec(cell.source, namespace)
-                    cell.outputs = [
-                        new_output("display_data", each.data, metadata=each.metadata)
-                        for each in shown.outputs
-                    ] + [new_output("stream", text=shown.stdout)] * bool(shown.stdout)
-        finally:
-            InteractiveShell.clear_instance()
+    def results(self, name):
+        return json.loads((self.out / "results" / f"{name}.json").read_text())
 
 
 @contextmanager
@@ -137,18 +121,15 @@ def _in_this_process(work, _):
             job.set_exception(error)
         return job
 
-    with (
-        chdir(work),
-        mock.patch.dict(os.environ, {BUILD_VARIABLE: str(work)}),
-        mock.patch.object(warnings, "formatwarning", warnings.formatwarning),
-        warnings.catch_warnings(),
-        matplotlib.rc_context(),
-    ):
+    private = Path(tempfile.mkdtemp(dir=work))
+    with chdir(work), mock.patch.dict(os.environ, IPYTHONDIR=str(private)):
+        kernel.register(private)
         yield SimpleNamespace(submit=submit)
 
 
 def _copy_the_sources(site: Path):
-    (site / "_build" / "html").mkdir(parents=True)
+    for folder in ("html", ".doctrees"):
+        (site / "_build" / folder).mkdir(parents=True, exist_ok=True)
     for page in site.glob("*.ipynb"):
         shutil.copy(page, site / "_build" / "html" / f"{page.stem}.html")
     return ""

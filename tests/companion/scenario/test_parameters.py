@@ -8,7 +8,6 @@ from fresh.companion._builder import jobs
 from fresh.companion._cli import main
 from fresh.companion._scenario import files
 from fresh.companion._scenario.parameters import PARAMETERS
-from fresh.companion._scenario.scenario import Scenario
 from tests import builds
 
 YAML = "# a café\nzeta: 1e-3\nalpha: '0.06'\nstates: [2, 6]\nslots: 2e4\n"
@@ -81,7 +80,7 @@ def test_a_format_1_record_opens_whole(listed):
 
 def test_a_place_is_text_in_any_case_and_survives_a_record(listed, tmp_path):
     assert listed("-p", "place", " deub001")["place"] == "DEUB001"
-    record = files.record(Scenario(place="DEUB001", limit="12.5"), [])
+    record = files.record({"place": "DEUB001", "limit": 12.5}, {})
     (tmp_path / "record.json").write_text(json.dumps(record))
     found = listed("-f", tmp_path / "record.json")
     assert (found["place"], found["limit"]) == ("DEUB001", "12.5")
