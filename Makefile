@@ -7,10 +7,13 @@ QUICK := -m "not slow" $(addprefix tests/,models planning learning input numeric
 # One thread a process, since the work is spread over processes.
 export OPENBLAS_NUM_THREADS := 1
 
-.PHONY: book lab check test pytest lowest lint bench refresh lock environment
+.PHONY: book reproduce lab check test pytest lowest lint bench refresh nbdime lock environment
 
 book: .venv/has-book
 	$(BIN)/fresh build
+
+reproduce: .venv/has-nbval
+	$(BIN)/python -m tests.reproduce
 
 lab: .venv/has-lab
 	$(BIN)/fresh lab book
@@ -46,8 +49,14 @@ lint: .venv/has-tools
 bench: .venv/has-tools
 	$(BIN)/python -m tests.benchmarks.bench
 
+# CHAPTERS="forgetful m_state" refreshes only those.
 refresh: .venv/has-tools
 	$(BIN)/python -m tests.refresh $(CHAPTERS)
+
+# In this clone, git then shows and merges notebooks cell by cell.
+nbdime: .venv/has-tools
+	git config diff.jupyternotebook.command '$(BIN)/git-nbdiffdriver diff'
+	git config merge.jupyternotebook.driver '$(BIN)/git-nbmergedriver merge %O %A %B %L %P'
 
 lock: | environment
 	$(PIP) install --quiet uv
@@ -58,9 +67,13 @@ lock: | environment
 	$(INSTALL) --editable ".[$*]"
 	touch $@
 
+.venv/has-nbval: .venv/has-book
+	$(INSTALL) nbval
+	touch $@
+
 .venv/has-tools: requirements.txt pyproject.toml | environment
 	$(INSTALL) --requirement requirements.txt --editable .
-	touch $@ .venv/has-book .venv/has-lab
+	touch $@ .venv/has-book .venv/has-lab .venv/has-nbval
 
 # Make .venv if there is none. One that is there may be the user's own, so it is never replaced.
 environment:

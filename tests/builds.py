@@ -12,7 +12,8 @@ import time
 from pathlib import Path
 
 import numpy as np
-import yaml
+
+from fresh.companion._builder import sources
 
 ROOT = Path(__file__).parents[1]
 BOOK = ROOT / "book"
@@ -23,9 +24,7 @@ CHROMIUM = shutil.which(os.environ.get("FRESH_CHROMIUM", "chromium"))
 CHROMIUM_FLAGS = ["--disable-gpu", "--disable-quic", "--process-per-site"]
 CHROMIUM_FLAGS += ["--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"]  # loopback only
 
-_TOC = yaml.safe_load((ROOT / "_toc.yml").read_text())
-_FILES = [_TOC["root"], *(page["file"] for part in _TOC["parts"] for page in part["chapters"])]
-PAGES = [Path(file).name for file in _FILES]
+PAGES = list(sources.pages(ROOT))
 NOTEBOOKS = [name for name in PAGES if (BOOK / f"{name}.ipynb").exists()]
 _CELLS = {name: json.loads((BOOK / f"{name}.ipynb").read_bytes())["cells"] for name in NOTEBOOKS}
 

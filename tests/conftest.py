@@ -34,8 +34,8 @@ def pytest_sessionfinish():
 def built(pytestconfig):
     """The whole book at the paper's parameters, from a plain `jupyter-book build .`.
 
-    It is built from a copy of the present sources with the strays that Jupyter leaves, and runs
-    the notebooks that nbval has not. All processes share it, so a test must not change it.
+    It is built from a copy of the present sources with the strays that Jupyter leaves. All
+    processes share it, so a test must not change it.
     """
     return pytestconfig.pluginmanager.get_plugin("sharing").built()
 

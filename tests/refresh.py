@@ -19,6 +19,7 @@ from . import builds
 def store_outputs(executed):
     notebook = nbformat.read(executed, 4)
     install.remove_instructions(notebook)
+    del notebook.metadata["papermill"]
     for cell in notebook.cells:
         if not cell.metadata.get("tags"):
             cell.metadata.pop("tags", None)

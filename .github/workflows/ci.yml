@@ -34,6 +34,17 @@ jobs:
         with:
           path: _build/html
 
+  reproduce:
+    runs-on: ubuntu-latest
+    timeout-minutes: 20
+    steps:
+      - uses: actions/checkout@v7
+      - uses: actions/setup-python@v6
+        with:
+          python-version: "3.11"
+          cache: pip
+      - run: make reproduce
+
   build:
     strategy:
       fail-fast: false

@@ -1,51 +1,23 @@
 """The plotted data against stored values. After an intended change, run `make refresh`."""
 
-import csv
 import shutil
 
 import numpy as np
 import pytest
-from numpy.testing import assert_allclose
 
 from fresh.companion import chapter
 from fresh.companion._builder import delivery
 from fresh.companion._protocol import BUILD_VARIABLE
 from fresh.companion._scenario import files
-from tests import builds, notebooks
+from tests import builds, figure_data, notebooks
 
 STEMS = sorted(path.stem for path in builds.STORED_FIGURES.glob("*.csv"))
-WHERE_A_SEARCH_STOPS = {"extra_d": 1e-6} | {f"extra_{letter}": 1e-3 for letter in "hklms"}
-
-
-def further_cells(path):
-    """The numbers and words in the columns that follow the standard error."""
-
-    def parsed(cell):
-        try:
-            return float(cell)
-        except ValueError:
-            return cell
-
-    heading, *rows = csv.reader(path.read_text(encoding="utf-8").splitlines())
-    return [parsed(cell) for row in rows for cell in row[heading.index("standard_error") + 1 :]]
 
 
 @pytest.mark.parametrize("stem", STEMS)
 def test_plotted_data_is_the_stored_data(built, stem):
-    new, old = (place / f"{stem}.csv" for place in (built / "figures", builds.STORED_FIGURES))
-    assert new.read_bytes().splitlines()[0] == old.read_bytes().splitlines()[0]
-    found, stored = builds.read_series(new), builds.read_series(old)
-    assert list(found) == list(stored)
-    tight = WHERE_A_SEARCH_STOPS.get(stem, 1e-8)
-    for key, (x, y, error) in stored.items():
-        assert_allclose(found[key][0], x, rtol=tight, atol=1e-12, err_msg=str(key))
-        allowed = 4 * np.hypot(error, found[key][2]) + tight * np.maximum(np.abs(y), 1)
-        assert np.all(np.abs(found[key][1] - y) <= allowed), key
-        assert found[key][2].max() <= 2 * error.max() + 1e-9, key
-    for cell, stored_cell in zip(further_cells(new), further_cells(old), strict=True):
-        if not isinstance(stored_cell, str):
-            stored_cell = pytest.approx(stored_cell, rel=max(tight, 1e-5), abs=1e-9)
-        assert cell == stored_cell
+    worst = figure_data.worst(built / "figures" / f"{stem}.csv")
+    assert worst.agrees, worst
 
 
 def test_each_figure_is_written_in_three_formats(built):

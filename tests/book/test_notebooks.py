@@ -3,10 +3,8 @@
 import ast
 import builtins
 import codeop
-import inspect
 import re
 import symtable
-import sys
 
 import papermill
 import pytest
@@ -26,17 +24,11 @@ def test_outputs_are_stored_and_small(name):
     assert notebook.metadata.kernelspec.name == "python3"  # which plain papermill finds
 
 
-@notebooks.shares_the_runs
 @pytest.mark.parametrize("name", builds.NOTEBOOKS)
-def test_a_notebook_imports_the_submodules_that_it_uses(name):
-    """nbval's runs share a process, in which another notebook may have imported them."""
-    code = "\n".join(cell.source for cell in notebooks.code_cells(name))
-    variables = notebooks.after_run(name).variables
-    for package, part in set(re.findall(r"(?<![\w.])(\w+)\.(\w+)", code)):
-        module = variables.get(package)
-        if inspect.ismodule(module) and (dotted := f"{module.__name__}.{part}") in sys.modules:
-            is_the_packages_own = "__getattr__" in vars(module) or dotted.startswith("fresh.")
-            assert is_the_packages_own or f"import {dotted}" in code, f"import {dotted}"
+def test_a_picture_has_its_description_where_jupyter_reads_it(name):
+    for output in notebooks.outputs(notebooks.read(name)):
+        for kind in {"image/png", "image/svg+xml"} & output.get("data", {}).keys():
+            assert output.metadata[kind]["alt"] == output.metadata.fresh.alt
 
 
 @pytest.mark.parametrize("name", builds.NOTEBOOKS)
@@ -59,7 +51,14 @@ def test_parameters_have_the_papers_defaults_and_are_all_passed_on(name):
     papers = declared.keys() & {"q", "eta", "density", "zeta", "erasure", "alpha"}
     assert all(declared[key] == Scenario().values()[key] for key in papers)
     assert papermill.inspect_notebook(builds.BOOK / f"{name}.ipynb").keys() == declared.keys()
-    assert "ch.begin(globals()" in notebooks.tagged(notebook, "setup")[0].source
+    setup = notebooks.tagged(notebook, "setup")[0].source
+    assert re.search(r"ch\.begin\(\s*globals\(\)", setup)
+    for node in ast.walk(ast.parse(setup)):
+        match node:
+            case ast.keyword("uses", ast.Constant(names)):
+                assert set(names.split()) == declared.keys() - {"out_dir"}
+            case ast.keyword("chapter", ast.Constant(chapter)):
+                assert chapter == name
     # Running the setup cell again must not find a parameter overwritten by a later cell.
     code = [
         cell.source for cell in notebook.cells if cell.cell_type == "code" and cell != parameters

@@ -34,7 +34,7 @@ from fresh.companion._notebook.steering import Steering
 from fresh.companion._scenario.scenario import Scenario
 from tests import builds, notebooks
 
-QUICK = {"layouts": 4, "slots": 2000}
+QUICK = {"layouts": 4, "slots": 2000, "trials": 6}
 FIELD = {"radius": 30, "ring_width": 4, "density": 0.2, "zeta": 1e-3, "erasure": 0.3, "alpha": 0.04}
 RADIO_AND_TOWN = {"threshold_db": 3, "exponent": 2, "duty_cycle": 0.02, "target": 0.1}
 EVERYTHING = FIELD | RADIO_AND_TOWN | {"q": 0.05, "eta": 2, "states": [3], "seed": 5}
@@ -50,7 +50,6 @@ EXTREMES = {
     },
 }
 NONSENSE = re.compile(r"\b(nan|inf)\b|-0\.0+\b")
-TRIALS = re.compile(r"(?<= for _ in range\()\d+(?=\)[\])])")
 NEVER_REACHED = {"place": "DENI058", "limit": 500}
 shares_the_figures = pytest.mark.xdist_group("everything changed")
 pytestmark = pytest.mark.filterwarnings("error::UserWarning", "ignore:the sweep is flat.*no packet")
@@ -71,23 +70,16 @@ def changed(out):
 
 @pytest.fixture(autouse=True)
 def little_work(monkeypatch):
-    """Explorers are not refined, and many radii, random trials and search steps become a few."""
+    """Explorers are not refined, and many radii and search steps become a few."""
 
     def few_radii(scenario, ring_width, count=130, radii=Scenario.radii):
         every = radii(scenario, ring_width, count)
         return every[np.unique(np.linspace(0, len(every) - 1, 7).astype(int))]
 
-    def shortened(*arguments, cells_of=notebooks.code_cells):
-        cells = cells_of(*arguments)
-        for cell in cells:
-            cell.source = TRIALS.sub(lambda count: f"min({count[0]} // 4, 6)", cell.source)
-        return cells
-
     def few_steps(*arguments, options, minimize=search.minimize, **more):
         return minimize(*arguments, options=options | {"maxiter": 4}, **more)
 
     monkeypatch.setattr(Scenario, "radii", few_radii)
-    monkeypatch.setattr(notebooks, "code_cells", shortened)
     monkeypatch.setattr(search, "minimize", few_steps)
     monkeypatch.setattr(search, "_MAX_CORNERS", 16)
     monkeypatch.setattr(gliding, "_MAX_VIEWS", 0)
@@ -95,7 +87,8 @@ def little_work(monkeypatch):
 
 
 def check_words_and_pictures(found):
-    assert "This is not the paper's scenario" in found["shown"]
+    is_the_papers = not found["scenario"].departures()  # if it uses none of the changed values
+    assert ("This is not the paper's scenario" in found["shown"]) != is_the_papers
     assert not NONSENSE.search(found["shown"]), found["shown"]
     with warnings.catch_warnings(action="ignore", category=AccuracyWarning):
         warnings.filterwarnings("ignore", "The channel is jammed")  # as `ch.begin` has it
@@ -117,6 +110,7 @@ def check_words_and_pictures(found):
 @pytest.mark.parametrize("page", builds.FOR_ANY_FIELD)
 def test_a_chapter_is_sound_with_everything_changed(page, changed, capsys):
     check_words_and_pictures(changed(page))
+    assert changed(page)["scenario"].departures()
     assert "entropies are optimistic" not in changed(page)["shown"]
     assert not capsys.readouterr().err
 
