@@ -4,24 +4,25 @@
 (() => {
   const { add, digits } = controls;
   const SCALES = { linear: (x) => x, log: Math.log, "cube root": Math.cbrt };
-  const SAFETY = 1.5; // by which an estimated error is enlarged
-  const SINGLE_PRECISION = 1e-6; // the relative error of a stored number
+  const SAFETY = 1.5; // by which the doubt between two rival radii is enlarged
 
   const capital = (words) => words[0].toUpperCase() + words.slice(1);
 
-  // The digits of a value that an error of this size leaves standing.
-  function trusted(value, error) {
-    const last = 10 ** Math.ceil(Math.log10(error));
-    return last ? Number((Math.round(value / last) * last).toPrecision(12)) : value;
-  }
-
-  function amount(value, label, count = 3, error = 0) {
+  function withUnit(number, label) {
     const unit = label.match(/\[(.*)\]/);
-    const dropsDigits = 10 ** Math.ceil(Math.log10(error)) > value / 10 ** count;
-    return digits(dropsDigits ? trusted(value, error) : value, count) + (unit ? ` ${unit[1]}`.replace(" %", "%") : "");
+    return number + (unit ? ` ${unit[1]}`.replace(" %", "%") : "");
   }
 
-  // A viewer maps the sliders' positions to {curves: {label: [x, y, errors?, xErrors?]}, note}.
+  const amount = (value, label, count) => withUnit(digits(value, count), label);
+
+  // All heights of an explorer have the same number of digits, which the build chose.
+  function height(value, { yLabel, glide }) {
+    const count = glide?.digits ?? 4;
+    const options = { minimumSignificantDigits: value ? count : 1, maximumSignificantDigits: count, useGrouping: false };
+    return withUnit(value.toLocaleString("en", options), yLabel);
+  }
+
+  // A viewer maps the sliders' positions to {curves: {label: [x, y, errors?]}, note}.
   function lookUp({ sliders, arrays, views }) {
     return (positions) => {
       const { curves, note } = views[controls.setting(sliders, positions)];
@@ -50,10 +51,8 @@
 
   const total = (values) => values.reduce((sum, value) => sum + value, 0);
 
-  // How far the curves move when one or two nodes of a slider are left out tells their error.
-  // Between nodes, it counts as at least the share that follows from the errors that the build measured.
   function interpolate(data) {
-    const { scales, nodes, lengths, varying, powers, leastError } = data.glide;
+    const { scales, nodes, lengths, varying, powers, error, nearZero } = data.glide;
     const table = unpack(data.glide.table);
 
     function curvesAt(positions, thinned, without) {
@@ -67,36 +66,30 @@
 
     return (positions) => {
       const curves = curvesAt(positions);
+      for (const curve of Object.values(curves)) {
+        const floor = nearZero * Math.max(...curve[1]);
+        curve.push(curve[1].map((value) => error * Math.max(value, floor)));
+      }
+      // How the curves move when one or two nodes of a slider are left out tells which radii are rivals.
       const rougher = positions.flatMap((_, k) => [1, 2].map((without) => curvesAt(positions, k, without)));
       const onNodes = positions.every((at, k) => nodes[k].includes(data.sliders[k].values[at]));
-      const least = Math.max(onNodes ? 0 : leastError, SINGLE_PRECISION);
-      for (const [label, curve] of Object.entries(curves)) {
-        const errors = [1, 0].map((axis) => {
-          const moves = curve[axis].map((value, k) => total(rougher.map((other) => Math.abs(other[label][axis][k] - value))));
-          const mean = total(moves) / moves.length; // a point can hold still by chance
-          return moves.map((move, k) => Math.max(SAFETY * (move + mean), (mean ? least : SINGLE_PRECISION) * curve[axis][k]));
-        });
-        curve.push(...errors);
-      }
-      return withMarks(curves, rougher, least, data);
+      return withMarks(curves, rougher, onNodes ? 0 : data.glide.tie, data);
     };
   }
 
-  // Where a curve first falls to the target, and how far its error could move that place.
-  function crossing([x, y, errors], target) {
+  // Where a curve first falls to the target, or null if it never does.
+  function crossing([x, y], target) {
     const k = y.findIndex((value) => value <= target);
-    if (k <= 0) return k ? null : [x[0], 0];
-    const run = (x[k] - x[k - 1]) / (y[k - 1] - y[k]);
-    return [x[k] - run * (target - y[k]), run * errors[k]];
+    if (k <= 0) return k ? null : x[0];
+    return x[k] - ((x[k] - x[k - 1]) * (target - y[k])) / (y[k - 1] - y[k]);
   }
 
   // Every step of x that could be the best: those that the error cannot tell from point `best`,
   // and those that x skips beside them.
-  function place([x, y], best, rougherYs, least, label) {
+  function place([x, y], best, rougherYs, tie, label) {
     const gap = (ys, k) => ys[k] - ys[best];
     const doubt = (k) => SAFETY * total(rougherYs.map((ys) => Math.abs(gap(ys, k) - gap(y, k))));
-    // Near its best point a curve is flat, so an error there counts by its square.
-    const rivals = x.filter((_, k) => Math.abs(gap(y, k)) <= doubt(k) + least ** 2 * y[best]);
+    const rivals = x.filter((_, k) => Math.abs(gap(y, k)) <= doubt(k) + tie * y[best]);
     const [first, last] = [Math.min(...rivals), Math.max(...rivals)];
     const step = Math.min(...x.slice(1).map((value, k) => Math.abs(value - x[k]) || Infinity));
     const [before, after] = [x.filter((value) => value < first), x.filter((value) => value > last)];
@@ -106,41 +99,39 @@
     return (high - low > step / 2 ? `${digits(low, 5)} to ` : "") + amount(high, label, 5);
   }
 
-  function withMarks(curves, rougher, least, { xLabel, yLabel, glide: { marked, mark, flat } }) {
+  function withMarks(curves, rougher, tie, data) {
+    const { xLabel, glide: { marked, mark, flat } } = data;
     const points = [];
     const remarks = [];
     const target = Object.values(curves).at(-1)[1][0];
     for (const [label, curve] of Object.entries(curves)) {
-      const [x, y, errors, xErrors] = curve;
-      const addMark = (at, height, error, xError, where) => {
-        curves[`${label}, best`] = [[at], [height], [error], [xError]];
-        points.push(`${label} ${amount(height, yLabel, 3, error)} at ${where}`);
+      const [x, y, errors] = curve;
+      const addMark = (at, value, error, where) => {
+        curves[`${label}, best`] = [[at], [value], [error]];
+        points.push(`${label} ${height(value, data)} at ${where}`);
       };
       if (!marked.includes(label)) {
-        if (x.length === 2 && x[0] === x[1]) remarks.push(`${label}: ${amount(x[0], xLabel, 3, xErrors[0])}.`);
+        if (x.length === 2 && x[0] === x[1]) remarks.push(`${label}: ${amount(x[0], xLabel, 3)}.`);
       } else if (Math.min(...y) >= (1 - flat) * Math.max(...y)) {
-        remarks.push(`The ${label} curve is flat, at ${amount(y[0], yLabel, 3, errors[0])}.`);
+        remarks.push(`The ${label} curve is flat, at ${height(y[0], data)}.`);
       } else if (mark === "on target") {
-        const found = crossing(curve, target);
-        if (found) addMark(found[0], target, 0, found[1], amount(found[0], xLabel, 2, found[1]));
-        else remarks.push(`${capital(label)}: the target is out of reach.`);
+        const at = crossing(curve, target);
+        if (at === null) remarks.push(`${capital(label)}: the target is out of reach.`);
+        else addMark(at, target, data.glide.error * target, amount(at, xLabel, 2));
       } else {
         const k = y.indexOf(mark === "lowest" ? Math.min(...y) : Math.max(...y));
-        addMark(x[k], y[k], errors[k], xErrors[k], place(curve, k, rougher.map((other) => other[label][1]), least, xLabel));
+        addMark(x[k], y[k], errors[k], place(curve, k, rougher.map((other) => other[label][1]), tie, xLabel));
       }
     }
     const first = points.length ? [`${capital(mark)}: ${points.join("; ")}.`] : [];
     return { curves, note: [...first, ...remarks].join(" ") };
   }
 
-  function saveCsv(name, { columns, series, glide }, curves) {
+  function saveCsv(name, { columns, series }, curves) {
     const quoted = (text) => (/[",\r\n]/.test(text) ? `"${text.replaceAll('"', '""')}"` : text);
-    const rows = Object.entries(curves).flatMap(([label, [x, y, errors, xErrors]]) =>
-      x.map((_, k) => [
-        "a",
-        quoted(series[label].csv),
-        ...(glide ? [trusted(x[k], xErrors[k]), trusted(y[k], errors[k]), 0] : [x[k], y[k], errors?.[k] ?? 0]),
-      ]),
+    const stored = (value) => Number(value.toPrecision(6));
+    const rows = Object.entries(curves).flatMap(([label, [x, y, errors]]) =>
+      x.map((_, k) => ["a", quoted(series[label].csv), ...[x[k], y[k], errors?.[k] ?? 0].map(stored)]),
     );
     const link = document.createElement("a");
     link.href = URL.createObjectURL(new Blob([[columns, ...rows].join("\n"), "\n"], { type: "text/csv" }));
@@ -164,10 +155,10 @@
       const grid = curves[0][1][0];
       const at = grid[nearest(grid, scale.fromLeft(pointer))];
       box.replaceChildren();
-      add(box, "strong", "", `${data.xLabel.replace(/ \[.*/, "")} ${amount(at, data.xLabel, 4, curves[0][1][3]?.[grid.indexOf(at)])}`);
-      for (const [label, [x, y, errors]] of curves) {
+      add(box, "strong", "", `${data.xLabel.replace(/ \[.*/, "")} ${amount(at, data.xLabel, 4)}`);
+      for (const [label, [x, y]] of curves) {
         const k = nearest(x, at);
-        add(box, "div", "", `${label} ${amount(y[k], data.yLabel, 4, errors?.[k])}`).style.borderColor = data.series[label].color;
+        add(box, "div", "", `${label} ${height(y[k], data)}`).style.borderColor = data.series[label].color;
       }
       rule.hidden = box.hidden = false;
       const left = scale.left(at);

@@ -23,6 +23,8 @@ pytestmark = [
     pytest.mark.filterwarnings("ignore::fresh.AccuracyWarning", "ignore:the sweep is flat"),
 ]
 
+NUMBER = re.compile(r"\d+\.?\d*")
+
 # Moves the sliders, and returns the note, the curves and the text that the CSV button would save.
 AT = """async (root, positions) => {
   positions?.forEach((at, k) => controls.move(root.querySelectorAll("input")[k], at));
@@ -69,14 +71,15 @@ def test_every_setting_shows_what_fresh_computes(alone, built, name):
     assert explorers
     for key, explorer in explorers.items():
         root, glides = alone(built_figure(built, name, key)), isinstance(explorer, GlidingExplorer)
-        assert root.evaluate(AT, None)[0] == explorer.view(**explorer.start).note
+        assert "stay faintly" in root.locator("figcaption").text_content()
+        check_the_same_but_for_digits(root.evaluate(AT, None)[0], explorer.view(**explorer.start))
         for positions in settings(explorer, 4) if glides else settings(explorer, 2)[::3]:
             sliders = zip(explorer.sliders.items(), positions, strict=True)
             setting = {each: slider.grid[at] for (each, slider), at in sliders}
             note, drawn, saved = root.evaluate(AT, list(positions))
             view = explorer.function(**setting)
             check_curves(view, drawn, explorer.tolerance if glides else 1e-5)
-            check_csv(view, saved)
+            check_csv(view, drawn, saved, explorer.tolerance if glides else None)
             assert glides or note == view.note
             for label, radius in live.best_radii(explorer, setting).items():
                 bits, low, high = live.named_lowest(note, label)
@@ -95,15 +98,24 @@ def check_curves(view, drawn, share):
             assert_allclose(x, curve.x, rtol=max(share / 10, 1e-5))
 
 
-def check_csv(view, saved):
+def check_the_same_but_for_digits(note, view):
+    assert NUMBER.sub("", note) == NUMBER.sub("", view.note)
+    for shown, exact in zip(NUMBER.findall(note), NUMBER.findall(view.note), strict=True):
+        assert live.is_right(shown, float(exact)) or live.is_right(exact, float(shown))
+
+
+def check_csv(view, drawn, saved, tolerance):
+    """It holds what is drawn, with the build's error if the sliders glide, or else the model's."""
     _, *rows = csv.reader(saved.splitlines())
-    for curve in view.curves:
-        own = [row[2:] for row in rows if row[1] == curve.label]
-        for (x, y, _), *exact in zip(own, curve.x, heights(curve), strict=True):
-            assert live.is_right(y, exact[1]), (curve.label, y, exact)
-            assert live.is_right(x, exact[0]) or isinstance(curve, Optimum)
-        errors = getattr(curve.y, "error", np.zeros(len(own)))
-        assert_allclose([float(row[2]) for row in own], errors, rtol=1e-5)
+    for curve in (curve for curve in view.curves if len(curve.x)):
+        x, y, error = np.array([row[2:] for row in rows if row[1] == curve.label], float).T
+        assert_allclose([x, y], drawn[curve.label][:2], rtol=1e-5)
+        if tolerance is None:
+            assert_allclose(error, getattr(curve.y, "error", 0), rtol=1e-5)
+        elif y.any() and not isinstance(curve, Optimum):
+            shares = error / np.maximum(y, 0.05 * y.max())
+            assert 0 < shares.min() == pytest.approx(shares.max(), rel=1e-4)
+            assert shares.max() <= tolerance
 
 
 def test_perfect_readings_gain_exactly_nothing_from_location(alone, built):
@@ -178,17 +190,20 @@ def check_the_saved_file(root):
 
 
 def check_the_readout(root):
-    """Far out, next to no packet arrives, and the entropy is nearly H(X)."""
+    """Far out the two receivers are close, and rounding must not put them in the wrong order."""
     explorer = live.explorers("index")["headline"]
-    setting = {"alpha": 0.1, "eta": 6, "q": 0.005}
+    setting = {"alpha": 0.006, "eta": 1.4, "q": 0.0024}
     root.evaluate(AT, [explorer.sliders[key].grid.index(at) for key, at in setting.items()])
-    curve = explorer.view(**setting).curves[0]
+    curves = explorer.view(**setting).curves[:2]
     plot, readout = root.locator(".explorer-plot"), root.locator(".explorer-readout")
-    place = root.evaluate("({plot}, x) => ({x: plot.scale.left(x), y: 100})", curve.x[-2])
-    plot.hover(position=place)
-    written = re.search(rf"{curve.x[-2]:g} mforgetful (\S+) bit", readout.text_content())[1]
-    assert len(written) > 3
-    assert live.is_right(written, curve.y[-2])
+    k = np.abs(curves[0].x - 635).argmin()
+    plot.hover(position=root.evaluate("({plot}, x) => ({x: plot.scale.left(x), y: 100})", 635))
+    words = rf"{curves[0].x[k]:g} mforgetful (\S+) bitfull sequence (\S+) bit"
+    last, whole = re.search(words, readout.text_content()).groups()
+    assert len(last) == len(whole) > 3
+    assert float(last) > float(whole)
+    assert live.is_right(last, curves[0].y[k])
+    assert live.is_right(whole, curves[1].y[k])
 
     frame = plot.bounding_box()
     finger = {"pointerType": "touch", "clientX": frame["x"] + 200}

@@ -76,6 +76,10 @@ class Explorer(display.Captioned):
     def start(self) -> dict[str, float]:
         return starts(self.sliders)
 
+    @property
+    def _whole_caption(self) -> str:
+        return f"{self.caption} When you move a slider, the starting curves stay faintly.".strip()
+
     def view(self, **values: float) -> View:
         """The function's view, or the model's reason for refusing these values."""
         try:
@@ -90,7 +94,7 @@ class Explorer(display.Captioned):
             "explorer",
             self.function.__name__,
             display.picture(still),
-            self.caption,
+            self._whole_caption,
             lambda: self._description(first) | self._stored(),
             partial(self._widget, first, still),
         )
@@ -124,7 +128,7 @@ class Explorer(display.Captioned):
         return {
             "xLabel": self.x_label,
             "yLabel": self.y_label,
-            "caption": self.caption,
+            "caption": self._whole_caption,
             "columns": ["panel", "series", *columns, "standard_error"],
             "series": _series(first),
             "sliders": for_the_site(self.sliders),

@@ -44,7 +44,7 @@ class GlidingExplorer(Explorer):
         table = np.array([_parts(view)[0] for view in views])
         varying = np.ptp(table, axis=0) > 0
         roots, powers = _roots(table[:, varying])
-        caption = f"{self.caption} When you move a slider, the original curves stay faintly."
+        caption = self._whole_caption
         if error > self.tolerance:
             caption += f" Between exact values the curves are interpolated, to about {error:.1%}."
         return {
@@ -58,8 +58,10 @@ class GlidingExplorer(Explorer):
                 "varying": np.flatnonzero(varying).tolist(),
                 "table": base64.b64encode(roots.astype("<f4").tobytes()).decode(),
                 "powers": powers.tolist(),
-                # Curves that miss the tolerance have kinks, which the page's own estimate misses.
-                "leastError": error / 5 if error <= self.tolerance else min(2 * error, 0.1),
+                "error": error,
+                "nearZero": _NEAR_ZERO,
+                "digits": _digits(error),
+                "tie": _tie(error, self.tolerance),
                 "marked": self.marked,
                 "mark": self.mark,
                 "flat": _FLAT,
@@ -88,6 +90,20 @@ class GlidingExplorer(Explorer):
             if error_at(worst) <= self.tolerance or full:
                 return nodes, views, error_at(worst)
             counts[culprit] += max(counts[culprit] // 3, 1)
+
+
+def _digits(error: float) -> int:
+    """From two to four significant digits, as many as leave the error within two of the last."""
+    return max(count for count in (2, 3, 4) if count == 2 or error <= 2 * 10.0**-count)
+
+
+def _tie(error: float, tolerance: float) -> float:
+    """Heights that are closer than this share may both be the best.
+
+    A curve is flat there, so its error counts by its square. One that misses the tolerance has
+    kinks, and gets a wider berth.
+    """
+    return (error / 5 if error <= tolerance else min(2 * error, 0.1)) ** 2
 
 
 def _lines(view: View) -> list[Curve]:

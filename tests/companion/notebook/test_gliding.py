@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 from fresh.companion import chapter
+from fresh.companion._notebook import gliding
 from fresh.companion._scenario.scenario import Scenario
 
 
@@ -25,10 +26,12 @@ def test_nodes_are_added_until_the_tolerance_is_met_or_the_caption_says_so(shape
     stored = mine._stored()
     assert len(stored["glide"]["nodes"][0]) > 15
     assert ("to about" in stored["caption"]) == admits
-    if admits:  # a page's own estimate would miss the jump, so it is told to expect a large error
-        assert stored["glide"]["leastError"] == 0.1
-    else:
-        assert stored["glide"]["leastError"] < mine.tolerance
+    assert (stored["glide"]["error"] > mine.tolerance) == admits
+
+
+@pytest.mark.parametrize(("error", "digits"), [(0.3, 2), (0.01, 2), (0.001, 3), (1e-4, 4), (0, 4)])
+def test_the_digits_follow_from_the_measured_error(error, digits):
+    assert gliding._digits(error) == digits
 
 
 @pytest.mark.parametrize(
