@@ -30,14 +30,15 @@
   function start(root) {
     const data = controls.data(root);
     root.insertAdjacentHTML("beforeend", data.style);
-    const head = add(root, "div", "scene-head");
+    const top = add(root, "div", "scene-top"); // what stays in sight on a phone
+    const head = add(top, "div", "scene-head");
     const sliders = add(head, "div", "scene-sliders");
     const bar = add(head, "div", "explorer-buttons");
     const inputs = controls.all(sliders, data.sliders, redraw);
     const stage = add(root, "div", "scene-stage");
     stage.setAttribute("role", "img");
     stage.setAttribute("aria-label", data.caption);
-    const note = controls.noteAndCaption(root, data.caption);
+    const note = top.appendChild(controls.noteAndCaption(root, data.caption));
     if (data.slots) addClock(bar, sliders, stage, data);
     controls.button(bar, "Reset", () => inputs.reset());
 

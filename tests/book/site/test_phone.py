@@ -33,6 +33,14 @@ def test_the_landing_picture_starts_early_and_fits_one_screen_with_its_result(op
     expect(page.locator("h1:visible")).to_contain_text("Bibliography")
 
 
+def test_a_scenes_result_stays_below_its_sliders_as_the_page_scrolls(open_page):
+    page = open_page("answer", WIDTH, HEIGHT)
+    scene = page.locator("figure.scene").first
+    page.evaluate("top => scrollTo({top, behavior: 'instant'})", scene.bounding_box()["y"] + 200)
+    head, note = (scene.locator(part).bounding_box() for part in (".scene-head", ".explorer-note"))
+    assert scene.bounding_box()["y"] < 0 < head["y"] + head["height"] <= note["y"] + 1
+
+
 def test_a_still_figure_enlarges_at_the_tap_and_keeps_its_hues_in_the_dark(visit, on_disk):
     page = visit(on_disk, "m_state", WIDTH, "dark")
     figure = page.locator("figure:has(img.plot):visible").first
