@@ -36,6 +36,7 @@ def prepare(
     _configure(root, site, offer.repository)
 
     chapters = {chapter.name: chapter for chapter in book}
+    stems = {path.stem for path in (work / "figures").iterdir()}
     fills = _fills(book, record) | {
         "install": install.instructions(offer.repository),
         "how to cite": citation.how_to_cite(root, offer.repository),
@@ -45,6 +46,7 @@ def prepare(
         text = for_the_site(text)
         # Jupyter shows a \tag; Sphinx numbers the same equations in the same order.
         text = re.sub(r"\s*\\tag\{(\d+)\}\n\$\$", rf"\n$$ ({page}-\1)", text)
+        text = _with_links_to_figures(text, stems)
         # A page that was left out has no sections to link to.
         return re.sub(
             r"\((\w+)\.ipynb#[^)]*\)",
@@ -81,6 +83,21 @@ def prepare(
 def literal(text: str) -> str:
     """Markdown that shows the text as it is."""
     return re.sub(r"[^\w .]|_", lambda character: f"&#{ord(character[0])};", text)
+
+
+def _with_links_to_figures(text: str, stems: set[str]) -> str:
+    """A claim's place in the paper leads to our figures, if this build has them."""
+
+    def link(number: str) -> str:
+        stem = f"fig{int(number.rstrip('abcd')):02}"
+        return f"{{ref}}`Fig. {number} <{stem}>`" if stem in stems else f"Fig. {number}"
+
+    def linked(place: re.Match[str]) -> str:
+        return place[1] + ", ".join(map(link, place[2].split(", ")))
+
+    number = r"\d+[a-d]?"
+    opening = r'(?:<span class="place">|<small>)[^<]*?'
+    return re.sub(rf"({opening})Figs?\. ({number}(?:, {number})*)", linked, text)
 
 
 def _configure(root: Path, site: Path, repository: str | None) -> None:

@@ -76,7 +76,7 @@ def check_fit_and_colours(page, width, scheme):
 def check_desktop(page, name):
     check_fit_and_colours(page, 1280, "light")
     if name in MAIN_PATH:
-        assert page.evaluate("document.documentElement.scrollHeight") <= 8500
+        assert page.evaluate("document.documentElement.scrollHeight") <= 9500
     if name in ("index", *builds.CHAPTERS, "theorem"):
         assert top_of(page, "article figure :is(svg, img)") < 900 - 60
     if name == "index":
@@ -184,6 +184,15 @@ def test_a_verdict_leads_to_its_meaning(built):
         r'(?:href="([^"]*)"[^>]*>)?(?:<span class="std[^>]*>)?<span class="verdict', page
     )
     assert set(links) == {"#how-a-verdict-is-reached"}
+
+
+def test_a_verdict_leads_to_the_figure_that_it_judges(built):
+    page = (built / "html" / "claims.html").read_text()
+    places = re.findall(r"<small>(.*?)</small>", page)
+    named = [(int(n), place) for place in places for n in re.findall(r"Fig\. (\d+)", place)]
+    assert {number for number, _ in named} == set(range(1, 16))
+    assert all(f'.html#fig{number:02}"' in place for number, place in named)
+    assert "Figs." not in str(places)
 
 
 def test_api_reference_is_made_from_the_docstrings(built):

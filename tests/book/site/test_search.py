@@ -75,6 +75,15 @@ def test_a_term_leads_to_its_definition(open_page):
     expect(page.locator("em:target")).not_to_have_css("background-color", "rgba(0, 0, 0, 0)")
 
 
+def test_the_books_main_terms_lead_to_their_chapters_and_stress_defines_nothing(open_page):
+    page = open_page("search")
+    terms = ["forgetful receiver", "full-sequence receiver", "AoI", "up"]
+    *defined, stressed = page.evaluate(FIRST_RESULTS, terms)
+    assert [name for name, _ in defined] == ["forgetful", "full_sequence", "system_model"]
+    assert all(anchor.startswith("#defines") for _, anchor in defined)
+    assert "defines" not in (stressed[1] or "")
+
+
 def test_a_hit_opens_at_the_word_even_in_a_fold(open_page):
     page = open_page("search")
     hits = search(page, "Kovalevsky")
