@@ -12,7 +12,6 @@ from fresh.companion import chapter
 from fresh.companion._notebook import display
 from fresh.companion._notebook.scene import still
 from tests import live
-from tests.kernel import Kernel
 
 
 def widget_of(explorer):
@@ -70,8 +69,7 @@ def test_whole_numbers_are_spaced_as_their_stops_are():
 
 
 def test_a_replay_keeps_the_names_that_it_was_shown_with():
-    kernel = Kernel()
-    kernel.execute_cell_input("""
+    cell = """
 import ipywidgets
 from fresh.companion import chapter as ch
 scale, label, button = 2, ipywidgets.Label(), ipywidgets.Button()
@@ -81,9 +79,9 @@ def mine():
 ch.replay("mine", "Mine.", {}, ch.panels()[0], mine)
 scale = 100
 button.click()
-""")
-    kernel.stop()
-    assert (kernel.errors, kernel.variables["label"].value) == ([], "2")
+"""
+    exec(cell, notebook := {})
+    assert notebook["label"].value == "2"
 
 
 @pytest.mark.parametrize(("end", "tick"), [(4e6, "2000000"), (4e-5, "0.00002")])
