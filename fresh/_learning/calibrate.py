@@ -84,9 +84,11 @@ def calibrate(
         ValueError: The truth never changes, or fewer than 10 packets fall in one of its states.
 
     Warns:
-        AccuracyWarning: The two clocks seem to differ, and the message says by how much. Or the
-            readings look inverted, ``slot_length`` looks too long, or the truth cannot tell how
-            fast the state changes. Or the receiver is surer than the truth allows on this log.
+        AccuracyWarning: The two clocks seem to differ, throughout the log or in a part of it as
+            when one drifts or jumps, and the message says by how much. Or the readings look
+            inverted, ``slot_length`` looks too long, or the truth cannot tell how fast the state
+            changes. Alone or beside any of these, the message says if the receiver is surer than
+            the truth allows on this log.
 
     Example:
         >>> import numpy as np
@@ -105,7 +107,7 @@ def calibrate(
     law = _law(*_checked_packets(study))
     up, down, evidence = _steps(study.truth)
     result, too_sure = _tested(up, down, law, study)
-    if doubt := next(doubts.about(study, evidence, result, too_sure), None):
+    if doubt := doubts.about(study, evidence, result, too_sure):
         caller.warn(doubt, AccuracyWarning)
     return Calibration(Source.binary(up, down / up), law.alpha, law.length, result)
 

@@ -6,6 +6,8 @@ with their own row.
 """
 
 import math
+from functools import cache, partial
+from typing import Any
 
 import numpy as np
 
@@ -32,6 +34,7 @@ class Truth:
         order = np.lexsort((np.abs(times - self._row_slots), self._row_slots))
         self.slots, first = np.unique(self._row_slots[order], return_index=True)
         self.states = states[order[first]]
+        self._true_spectrum = cache(partial(_spectrum, self.slots, self.states))
 
     def match(self, packets: Floats, readings: Integers) -> tuple[Integers, Integers, Flags]:
         """Each packet's slot and true state, and whether that state may have changed unseen.
@@ -40,7 +43,7 @@ class Truth:
         standard errors. A lead takes packets from the end of one row's slot, and gives the next row
         those just before it. That tells something only where the two rows differ.
         """
-        row, _, states = self._last_rows(packets + _ROUNDING)
+        row, slots, states = self._last_rows(packets + _ROUNDING)
         following = np.minimum(row + 1, len(self.times) - 1)
         wrong = readings != self.row_states[row]
         differ = self.row_states[row] != self.row_states[following]
@@ -53,7 +56,8 @@ class Truth:
         gains = np.array([votes[early <= lead].sum() for lead in leads])
         best = leads[gains >= gains.max() - _ROUNDING][-1]
         clear = gains.max() > 0.5 + 2 * math.sqrt(2 * rate * (1 - rate) * np.sum(early <= best))
-        row, slots, states = self._last_rows(packets + (best if clear else _ROUNDING))
+        if clear:
+            row, slots, states = self._last_rows(packets + best)
         return slots, states, differ & (np.abs(packets - self.times[row]) > leads[-1] / 5)
 
     def _last_rows(self, packets: Floats) -> tuple[Integers, Integers, Integers]:
@@ -70,12 +74,10 @@ class Truth:
         """
         slots, states, _ = self.match(packets, readings)
         size = min(2 << int(np.ptp(np.append(slots, self.slots))).bit_length(), _CIRCLE)
-        heard, true = (
-            np.fft.rfft(np.bincount((when % size).astype(np.intp), what - what.mean(), size))
-            for when, what in ((slots, readings), (self.slots, self.states))
-        )
+        heard, true = _spectrum(slots, readings, size), self._true_spectrum(size)
         peak = (int(np.fft.irfft(true * heard.conj()).argmax()) + size // 2) % size - size // 2
-        moved = {k: self.match(packets + k, readings)[1] for k in (peak, peak - 1, peak + 1)}
+        near = peak, peak - 1, peak + 1
+        moved = {k: self.match(packets + k, readings)[1] if k else states for k in near}
         shift = max(moved, key=lambda k: _covariance_terms(readings, moved[k]).sum())
 
         gains = _covariance_terms(readings, moved[shift]) - _covariance_terms(readings, states)
@@ -83,6 +85,11 @@ class Truth:
         batch = (changed / (changed[-1] + 1) * _BATCHES).astype(np.intp)
         sums = np.bincount(batch, gains, _BATCHES)
         return shift, float(sums.mean() / (sums.std(ddof=1) / math.sqrt(_BATCHES) + TINY))
+
+
+def _spectrum(slots: Integers, values: Integers, size: int) -> Any:
+    """The Fourier transform of the values about their mean, wound around a circle of `size`."""
+    return np.fft.rfft(np.bincount((slots % size).astype(np.intp), values - values.mean(), size))
 
 
 def _covariance_terms(readings: Integers, states: Integers) -> Floats:

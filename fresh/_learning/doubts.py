@@ -15,15 +15,36 @@ SIGNIFICANT = 4  # standard errors
 SPARSE = 1.5  # the mean slots between rows from which a truth counts as sparse
 _LEAST_EVIDENCE = 2  # nats by which a chain must beat a truth without memory
 _BIAS = 0.02  # of a reliability, from which changes within slots are worth a warning
+_PARTS = (4, 16)  # long parts show a slight drift, and short ones a jump near an end of the log
+_SMALLEST_PART = 40  # packets with a truth
+_REPEATS = (
+    "several packets repeat one error, as copies, stuck sensors, sensors that smooth or close "
+    "neighbours do"
+)
 
 
-def about(study: logs.Study, evidence: float, score: Score, too_sure: bool) -> Iterator[str]:
-    """Warnings, each of which could explain those after it. The rest is what `calibrate` found."""
+def about(study: logs.Study, evidence: float, score: Score, too_sure: bool) -> str | None:
+    """The first fault that shows, and whether the receiver is too sure, which none may hide.
+
+    The other arguments are what `calibrate` found.
+    """
+    clock, clock_fault = _clocks(study)
+    fault = next(_faults(study, evidence, clock, clock_fault), None)
+    if not too_sure:
+        return fault
+    overconfident = (
+        f"the receiver claims {score.entropy:.2g} bit but loses {score.log_loss:.2g} on this log, "
+        "so do not trust its entropy"
+    )
+    if fault:
+        return f"{fault}. Also, {overconfident}. If that is not from the same cause, {_REPEATS}"
+    return f"{overconfident}. Either {_REPEATS}, or {clock}"
+
+
+def _faults(study: logs.Study, evidence: float, clock: str, clock_fault: str) -> Iterator[str]:
+    """Each could explain those after it. The texts about the clocks come from `_clocks`."""
     truth, known = study.truth, study.states != clocks.UNKNOWN
     readings, states, unsure = study.readings[known], study.states[known], study.unsure[known]
-    shift, gain = truth.best_shift(study.times, study.readings)
-    move = f"{'later' if shift > 0 else 'earlier'} by {study.lasting(abs(shift))}"
-    clock = "the clocks differ" + (f": the packets fit best if moved {move}" if shift else "")
     too_long = f"slot_length looks too long (the truth has a row {study.spacing})"
 
     filled, changes = len(truth.slots), np.count_nonzero(np.diff(truth.row_states))
@@ -31,8 +52,8 @@ def about(study: logs.Study, evidence: float, score: Score, too_sure: bool) -> I
         yield f"{too_long}, so do not trust q"
     if _association(readings, states)[0] < -SIGNIFICANT:
         yield f"the readings look inverted, so pass 1 - readings, unless {clock}"
-    if shift and gain > SIGNIFICANT + math.log10(abs(shift)):  # a far shift is the best of many
-        yield f"{clock}. Check that both are in one zone, and stamp a slot's start and not its end"
+    if clock_fault:
+        yield clock_fault
     metres, senders = np.unique(study.distances[known], return_inverse=True)
     each = _association(readings, states, senders)
     if each.min() < -SIGNIFICANT - math.log10(len(metres)):
@@ -46,12 +67,54 @@ def about(study: logs.Study, evidence: float, score: Score, too_sure: bool) -> I
     for x in np.flatnonzero(_association(wrong, unsure, states) > SIGNIFICANT):
         if wrong[states == x].mean() - wrong[(states == x) & ~unsure].mean() > _BIAS:
             yield f"{too_long}: the state changes within slots, so right readings count as wrong"
-    if too_sure:
-        yield (
-            f"the receiver claims {score.entropy:.2g} bit but loses {score.log_loss:.2g} on this "
-            "log, so do not trust its entropy. Either several packets repeat one error, as copies, "
-            f"stuck sensors or close neighbours do, or {clock}"
+
+
+def _clocks(study: logs.Study) -> tuple[str, str]:
+    """How the clocks would differ if they do, and a warning that is empty unless that is clear."""
+
+    def fit_best(shift: int) -> str:
+        way = "later" if shift > 0 else "earlier"
+        return f"if moved {way} by {study.lasting(abs(shift))}" if shift else "as they are"
+
+    shift, gain = study.truth.best_shift(study.times, study.readings)
+    clock = "the clocks differ" + (f": the packets fit best {fit_best(shift)}" if shift else "")
+    if straying := _straying_part(study, shift):
+        part, further = straying
+        start, end = (round(100 * row / len(study.times)) for row in (part.start, part.stop))
+        return clock, (
+            "the clocks differ by an amount that changes, as when one drifts or jumps at summer "
+            f"time: the packets as a whole fit best {fit_best(shift)}, but those from {start} to "
+            f"{end} % of the way through the log {fit_best(shift + further)}"
         )
+    if _clearness(shift, gain) > SIGNIFICANT:
+        advice = "Check that both are in one zone, and stamp a slot's start and not its end"
+        return clock, f"{clock}. {advice}"
+    return clock, ""
+
+
+def _straying_part(study: logs.Study, shift: int) -> tuple[slice, int] | None:
+    """The packets that most clearly need a further shift after the whole log's, and that shift.
+
+    Parts hold equally many packets that have a truth. Where there is none, any shift would gain.
+    """
+    times = study.times + shift
+    states = study.truth.match(times, study.readings)[1] if shift else study.states
+    with_truth = np.flatnonzero(states != clocks.UNKNOWN)
+    clearest, straying = float(SIGNIFICANT), None
+    for count in _PARTS:
+        if len(with_truth) < count * _SMALLEST_PART:
+            break
+        for rows in np.array_split(with_truth, count):
+            part = slice(int(rows[0]), int(rows[-1]) + 1)
+            further, gain = study.truth.best_shift(times[part], study.readings[part])
+            if (clearness := _clearness(further, gain) - math.log10(count)) > clearest:
+                clearest, straying = clearness, (part, further)
+    return straying
+
+
+def _clearness(shift: int, gain: float) -> float:
+    """The standard errors that a shift gains, less an allowance: a far one is the best of many."""
+    return gain - math.log10(abs(shift)) if shift else 0.0
 
 
 def _on_change(truth: clocks.Truth) -> bool:
@@ -67,8 +130,9 @@ def _association(first: Any, second: Any, groups: Any = 0) -> Floats:
 
     This is the signed root of the G-test, which holds up better than χ² where a value is rare.
     """
-    tables = np.zeros((np.max(groups) + 1, 2, 2))
-    np.add.at(tables, (groups, 1 * first, 1 * second), 1)
+    cells = np.asarray(4 * groups + 2 * first + second, dtype=np.intp)
+    counts = np.bincount(cells, minlength=4 * (int(np.max(groups)) + 1))
+    tables = counts.reshape(-1, 2, 2).astype(np.float64)
     by_chance = tables.sum(2, keepdims=True) * tables.sum(1, keepdims=True)
     by_chance /= tables.sum((1, 2), keepdims=True) + TINY
     root: Floats = np.sqrt(2 * np.abs(rel_entr(tables, by_chance).sum((1, 2))))

@@ -25,6 +25,11 @@ _MISFIT = (
     "rows that repeat a packet, a clock that wraps or times that are zero, stuck sensors, "
     "sensors that report on change, or errors that last or strike one state only (see calibrate)"
 )
+_NO_ERRORS = (
+    "fit found no errors in this log, or too few to be sure of, and it cannot tell perfect "
+    "readings from smoothed ones. A sensor that smooths is late at every change, so a receiver "
+    "that takes it to be right is too sure; calibrate can check that against the truth"
+)
 _ON_CHANGE = (
     "each sensor's readings alternate, as if it reports on change, but the model needs reports "
     "that are sent regardless of the state. Repeat each sensor's last reading at regular times, "
@@ -90,7 +95,8 @@ def fit(
 
     Warns:
         AccuracyWarning: The log fails a test of fit, and the message names the likely causes. Or
-            it cannot tell the parameters apart; the intervals are then wide.
+            it cannot tell the parameters apart; the intervals are then wide. Or it shows no
+            errors, as the log of a sensor that smooths its readings does, however late they are.
 
     Example:
         >>> import numpy as np
@@ -135,23 +141,35 @@ def fit(
         ends = np.exp(profile.intervals(log_likelihood, best, box))
         for (name, whole), found in zip(_WHOLE_RANGES.items(), ends, strict=True):
             intervals[name] = tuple(np.clip(found, *whole).tolist())
-    vague = [name for name in ("q", "eta") if intervals[name][1] > _VAGUE * intervals[name][0]]
-    if math.isinf(intervals["alpha"][1]):  # α may well be 0, so only its upper end counts
-        vague.append("alpha")
 
     p_value = innovations.p_value(log, q, down, alpha)
     order = np.argsort(where, kind="stable")  # sender by sender
     changes = np.diff(what[order])[where[order][1:] == where[order][:-1]] != 0
-    if (p_value < _SIGNIFICANCE or not has_memory) and logs.alternates(changes):
-        caller.warn(_ON_CHANGE, AccuracyWarning)
-    elif p_value < _SIGNIFICANCE:
-        caller.warn(_MISFIT, AccuracyWarning)
-    elif not has_memory:
-        caller.warn(_NO_MEMORY, AccuracyWarning)
-    elif names := " and ".join(vague):
-        message = f"this log cannot tell {names} with any precision; see the intervals"
-        caller.warn(message, AccuracyWarning)
+    if doubt := _doubt(intervals, p_value < _SIGNIFICANCE, has_memory, logs.alternates(changes)):
+        caller.warn(doubt, AccuracyWarning)
     return Fit(q, eta, alpha, log.log_likelihood(q, down, alpha), intervals)
+
+
+def _doubt(
+    intervals: Mapping[str, tuple[float, float]], misfit: bool, has_memory: bool, alternates: bool
+) -> str:
+    """What to warn of, if anything. No lesser fault hides that the log shows no errors."""
+    if (misfit or not has_memory) and alternates:
+        return _ON_CHANGE
+    if not has_memory:
+        return _MISFIT if misfit else _NO_MEMORY
+    vague = [name for name in ("q", "eta") if intervals[name][1] > _VAGUE * intervals[name][0]]
+    least_alpha, most_alpha = intervals["alpha"]
+    if math.isinf(most_alpha):  # α may well be 0, so only its upper end counts
+        vague.append("alpha")
+    doubts = []
+    if misfit:
+        doubts.append(_MISFIT)
+    elif names := " and ".join(vague):
+        doubts.append(f"this log cannot tell {names} with any precision; see the intervals")
+    if least_alpha == 0 and "alpha" not in vague:
+        doubts.append(_NO_ERRORS)
+    return ". Also, ".join(doubts)
 
 
 def _require_informative(slots: Integers, readings: Integers) -> None:

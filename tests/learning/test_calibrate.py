@@ -74,6 +74,7 @@ def test_the_score_is_that_of_tracking_with_the_result():
     assert astuple(found.score) == pytest.approx(astuple(expected))
 
 
+@pytest.mark.filterwarnings("ignore:fit found no errors")
 @pytest.mark.parametrize("alpha", [0, 0.04, 0.14])  # the last reaches the floor at 140 m
 def test_nothing_is_lost_against_fit_on_the_papers_model(alpha):
     field = replace(PAPER, alpha=alpha)

@@ -103,7 +103,8 @@ def test_a_very_slow_source_and_a_very_long_silence():
 
 
 def test_perfect_readings():
-    fitted = fit(*log(alpha=0))
+    with pytest.warns(AccuracyWarning, match="found no errors"):
+        fitted = fit(*log(alpha=0))
     assert fitted.alpha == fitted.intervals["alpha"][0] == 0 < fitted.intervals["alpha"][1] < 2e-3
 
 

@@ -61,7 +61,8 @@ def test_a_door_that_reports_on_change_is_named_and_the_remedy_works(changes):
     with pytest.warns(AccuracyWarning, match=r"reports on change.*resample\(slot_length\).ffill"):
         fit(door.index, door, 5, slot_length=second)
     regular = door.resample(second).ffill()
-    fitted = fit(regular.index, regular, 5, slot_length=second)
+    with pytest.warns(AccuracyWarning, match="^fit found no errors"):  # this door makes none
+        fitted = fit(regular.index, regular, 5, slot_length=second)
     assert 1 / fitted.q == pytest.approx(stays[2::2].mean(), rel=0.1)
 
 

@@ -3,6 +3,9 @@
 Times are in the unit of `slot_length`. An unexpected AccuracyWarning is an error.
 """
 
+import re
+from functools import partial
+
 import numpy as np
 import pytest
 
@@ -118,6 +121,79 @@ def test_a_weeks_log_with_a_wrong_clock(hours, sensors):
         log = 10 * slots + 60 * hours, read(states[slots], 0.9), 5
         with pytest.warns(AccuracyWarning, match=advice):
             calibrate(*log, truth=(10 * np.arange(7 * 144), states), slot_length=10)
+
+
+def clock_warning(stamps, readings, states):
+    """Where the one warning says that the packets stray, in percent, and their shift there."""
+    with pytest.warns(AccuracyWarning, match="^the clocks differ by an amount that") as caught:
+        calibrate(stamps, readings, 5, truth=(range(len(states)), states), slot_length=1)
+    (message,) = (str(each.message) for each in caught)
+    part = r"from (\d+) to (\d+) % of the way through the log (?:as|if moved (\w+) by (\d+))"
+    start, end, way, slots = re.search(part, message).groups()
+    return int(start), int(end), int(slots or 0) * (1 if way == "later" else -1)
+
+
+@pytest.mark.parametrize(
+    ("length", "spell", "right", "ppm", "offset"),
+    [
+        (86_400, 10, 0.86, 50, 0),
+        (86_400, 10, 0.86, -25, 0),
+        (20_000, 30, 0.95, 400, 0),
+        (20_000, 5, 0.75, -2000, 0),
+        (20_000, 10, 0.86, 200, 3600),
+    ],
+)
+def test_a_clock_that_drifts(length, spell, right, ppm, offset):
+    states, slots = room(length, spell, spell), np.arange(0, length, 3)
+    stamps = slots * (1 + ppm / 1e6) + offset
+    start, end, shift = clock_warning(stamps, read(states[slots], right), states)
+    ahead = offset + ppm / 1e6 * length * np.array([start, end]) / 100
+    assert ahead.min() - 1 <= -shift <= ahead.max() + 1
+
+
+@pytest.mark.parametrize(
+    ("first", "last", "jump", "offset"),
+    [(75, 100, 3, 0), (94, 100, -1, 0), (0, 10, 6, 0), (30, 70, 60, 0), (80, 100, -4, 120)],
+)
+def test_a_clock_that_jumps(first, last, jump, offset):
+    states, slots = room(20_000, 10, 10), np.arange(20_000)
+    jumped = (first <= slots / 200) & (slots / 200 < last)
+    start, end, shift = clock_warning(slots + offset + jump * jumped, read(states, 0.87), states)
+    assert shift == -(offset + jump)
+    assert first < (start + end) / 2 < last
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_packets_beyond_the_truth_are_not_taken_for_a_clock_that_jumps(seed):
+    """Each day is like the last, so those packets would fit well a few days earlier."""
+    states, slots = np.tile(room(500, 20, 20, seed), 8), np.arange(4000)
+    states ^= room(4000, 200, 10, seed + 10)
+    found = calibrate(slots, read(states, 0.9), 5, truth=(slots[:2000], states[:2000]))
+    assert found.reliability(5) == pytest.approx([0.9, 0.9], abs=0.03)
+
+
+def smoothed(readings, agreeing):
+    """An output that changes only after so many readings in a row agree."""
+    ones = np.convolve(readings, np.ones(agreeing, int))[: len(readings)]
+    settled = np.arange(len(readings)) * (ones % agreeing == 0)
+    return (ones == agreeing)[np.maximum.accumulate(settled)].astype(int)
+
+
+@pytest.mark.parametrize(
+    ("right", "agreeing", "spell", "length"),
+    [(0.9, 8, 200, 20_000), (0.8, 3, 100, 10_000), (0.95, 5, 30, 20_000), (0.9, 8, 200, 1500)],
+)
+def test_a_sensor_that_smooths(right, agreeing, spell, length):
+    states, slots = room(length, spell, spell), np.arange(length)
+    readings = smoothed(read(states, right), agreeing)
+    assert np.mean(readings != states) > 0.02
+    for warning, learn in {
+        "found no errors.*cannot tell perfect readings from smoothed": fit,
+        "do not trust its entropy.*sensors that smooth": partial(calibrate, truth=(slots, states)),
+    }.items():
+        with pytest.warns(AccuracyWarning, match=warning) as caught:
+            learn(slots, readings, 5)
+        assert len(caught) == 1
 
 
 def test_a_truth_in_every_other_slot_is_not_taken_to_alternate():
