@@ -1,5 +1,6 @@
 """The closing chapter's bracket and rule, against trying every number of rings."""
 
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -97,3 +98,29 @@ def test_the_picture_names_the_recipes_bracket_and_the_exact_optimum(chapter):
         assert note.startswith(f"The bracket is {inner:g} ")
         assert f" {outer:g} m. The least" in note
         assert note.endswith(f"at {optimize.radius(source, field, receiver).radius:g} m.")
+
+
+def test_the_pictures_two_wide_panels_stay_in_line(chapter):
+    scene = chapter["packets_times_worth"]
+    for setting in notebooks.corners(scene.sliders):
+        *_, score, doubt = scene.function(**setting).panels
+        margins = {re.search(r'padding:.* (\d+)px"', p.pieces()[0])[1] for p in (score, doubt)}
+        assert len(margins) == 1, setting
+
+
+def test_a_tile_never_prints_the_edge_of_a_band_that_it_is_not_on(chapter):
+    costs = [0.5, 0.96, 0.9996, 1.04, 9.96, 10.3, 128]
+    printed = ["0.5%", "0.96%", "0.9996%", "1.04%", "9.96%", "10.3%", "128%"]
+    assert [chapter["printed"](cost) for cost in costs] == printed
+
+
+@pytest.mark.parametrize(("name", "figure"), [("answer", "Figure R"), ("counter", "Figure V")])
+@pytest.mark.parametrize("trials", [0, 1])
+def test_the_random_trials_can_be_one_or_none(name, figure, trials):
+    notebook = notebooks.read(name)
+    cells = notebooks.tagged(notebook, "parameters", "setup")
+    cells += [c for c in notebook.cells if re.search("def (extra_doubt|show_the_costs)", c.source)]
+    with notebooks.unpainted():
+        shown = notebooks.executed(cells, trials=trials)["shown"]
+    assert bool(re.search(rf"{figure}\..* 1 (random )?scenario,", shown)) == (trials == 1)
+    assert ("We draw none" in shown) == (trials == 0)
