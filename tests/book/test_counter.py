@@ -57,7 +57,7 @@ def test_two_levels_are_the_forgetful_sign_of_a_symmetric_source(chapter, q, rad
 
 
 def test_no_counter_of_the_trial_beats_the_whole_history(chapter):
-    best, four, whole = chapter["errors"].T
+    best, four, whole = np.transpose([errors for *_, errors in chapter["cases"]])
     assert np.all(whole * (1 - 2e-3) <= best)
     assert np.all(best <= four * (1 + 2e-6))
 
@@ -68,12 +68,39 @@ def test_without_packets_the_sign_shows_the_likelier_state(chapter):
     assert (error, levels, threshold) == (pytest.approx(0.25), 2, 2)
 
 
-def test_the_landing_page_and_the_readme_give_this_chapters_numbers(chapter):
-    landing = notebooks.after_run("index").variables
-    assert landing["levels"] == chapter["best_levels"]
-    assert 100 * landing["errors"] == pytest.approx(chapter["exact"], rel=1e-9)
+def test_each_level_stands_for_the_share_of_jams_that_go_with_it(chapter):
+    run = simulation.run(Source.binary(), Network(260), 400_000)
+    counts = sum(np.array(list(chapter["signs"](run.outputs.tolist(), 4, k))) for k in (1, 2, 3))
+    beliefs = chapter["beliefs"][counts]  # of a receiver that knows only the count
+    losses = -np.log2(beliefs[np.arange(len(counts)), run.states])
+    mean, error = oracles.mean_and_error(losses.reshape(40, -1).T)
+    assert error < 0.03 * mean
+    assert abs(chapter["doubt"] - mean) < 4 * error
+
+
+def test_a_counter_for_a_wrong_q_is_judged_on_the_true_source(chapter):
+    exact, field = chapter["designed_for"](0.0005), Network(260)
+    _, levels, threshold = chapter["best_counter"](Source.binary(0.0005), field.channel())
+    mean, error = simulated_error(
+        chapter, Source.binary(), field.success_probability, field.accuracy, levels, threshold
+    )
+    assert abs(exact - mean) < 4 * error
+    assert exact > chapter["least"]
+
+
+def test_the_slider_names_the_best_threshold(chapter):
+    for levels in (2, 8, 64):  # by symmetry it is the middle
+        note = chapter["counter_and_belief"].function(levels).note
+        assert f"warns from a count of {levels // 2}." in note
+
+
+def test_the_first_picture_steps_as_the_receiver_does(chapter):
+    for packet, warns in enumerate(chapter["signs"](chapter["STORY"], 4, 2), 1):
+        assert chapter["four_levels"].function(packet).note.endswith("sign warns.") == warns
+
+
+def test_the_readme_gives_the_numbers_of_the_landing_page_and_of_this_chapter(chapter):
     shown = str(notebooks.outputs(notebooks.read("index")))
-    answer = (builds.ROOT / "README.md").read_text().split("## ")[1]
-    percentages = re.findall(r"\d+\.\d%", answer)
-    assert f"{chapter['least']:.1%}" in percentages
-    assert [each for each in percentages if each not in shown] == []
+    answer = (builds.ROOT / "README.md").read_text().partition("## The answer")[2].split("## ")[0]
+    not_on_the_landing_page = [p for p in re.findall(r"\d+\.\d%", answer) if p not in shown]
+    assert not_on_the_landing_page == [f"{chapter['least']:.1%}"]
