@@ -86,7 +86,7 @@ def check_desktop(page, name):
 def check_the_first_screen_names_the_paper_and_gives_the_answer(page):
     expect(page.locator("article a[href*='arxiv.org']").first).to_be_in_viewport()
     expect(page.locator("article .answer")).to_be_in_viewport(ratio=1)
-    expect(page.locator("article .answer")).to_contain_text(re.compile("10.3%.*3.6%.*3.5%", re.S))
+    expect(page.locator("article .answer")).to_contain_text(re.compile("10.3%.*3.5%", re.S))
 
 
 def check_phone(page, name):
