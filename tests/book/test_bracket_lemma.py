@@ -1,11 +1,14 @@
-"""The theorem page's lemma, by enumeration, on sources that are not Markov chains."""
+"""The theorem page: its lemma by enumeration, on sources that are not Markov, and its examples."""
 
+import itertools
+import re
 from functools import reduce
 
 import numpy as np
 import pytest
 
-from tests import oracles
+from fresh import Network, Source, forgetful, full_sequence
+from tests import notebooks, oracles
 
 SLOTS = 3
 
@@ -49,3 +52,25 @@ def test_a_sensor_that_beats_another_never_leaves_more_doubt():
 )
 def test_a_weaker_condition_is_not_enough(weaker):
     assert worst_excess(*weaker) > 1e-4
+
+
+@pytest.mark.parametrize("receiver", [forgetful, full_sequence])
+def test_equal_rings_do_not_save_a_threshold_if_readings_get_better_outwards(receiver):
+    def bits(*zeta):
+        field = Network(10, 5, zeta=zeta, layout=[5, 5], reliability={0: 0.55, 5: 0.95}.get)
+        return receiver.entropy(Source.binary(), field.channel()).value
+
+    rates = np.linspace(0, 0.05, 11)
+    assert bits(0, 0.05) < min(min(bits(rate, 0), bits(0.05, rate)) for rate in rates)
+
+
+@notebooks.shares_the_runs
+def test_the_puzzles_verdict_follows_from_the_numbers_that_it_prints():
+    puzzle, wins = notebooks.after_run("theorem").variables["beat_the_threshold"], 0
+    for setting in itertools.product(range(0, 101, 10), repeat=2):
+        note = puzzle.function(*setting).note
+        yours, record = map(float, re.findall(r"([\d.]+) bit", note))
+        assert ("You beat" in note) == (yours < record)
+        assert ("You tie" in note) == (yours == record)
+        wins += yours < record
+    assert wins > 0
