@@ -52,4 +52,4 @@ sphinx:
         <b>fresh</b> is an independent companion to <i>A Spatio-Temporal Model for Information
         Freshness in Massive Random Access</i> by Munari et al. (arXiv:2608.02286).
         The paper's authors neither wrote nor endorse it.
-        <a href="references.html#how-to-cite">How to cite</a>.
+        <a href="references.html#how-to-cite">How to cite.</a>

@@ -107,7 +107,7 @@ def _configure(root: Path, site: Path, repository: str | None) -> None:
     config["exclude_patterns"].append("notebooks")  # downloads, and not pages
     theme = config["sphinx"]["config"]["html_theme_options"]
     if repository:
-        theme["extra_footer"] += f' <a href="{html.escape(repository)}">Source code</a>.'
+        theme["extra_footer"] += f' <a href="{html.escape(repository)}">Source code.</a>'
     (site / "_config.yml").write_text(yaml.safe_dump(config), encoding="utf-8")
 
 

@@ -141,6 +141,7 @@ def check_paper(page):
     assert top_of(page, ".extra_footer") < top_of(page, "h1")
     (credit,) = each(page, ".extra_footer", "it.innerText")
     assert credit.startswith(f"fresh is an independent companion to {PAPER['title']}")
+    assert credit.strip().endswith("endorse it.")
     page.evaluate("dispatchEvent(new Event('afterprint'))")
     assert each(page, "details[open]:not(.hide)") == []
 
