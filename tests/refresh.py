@@ -13,7 +13,7 @@ from playwright.sync_api import sync_playwright
 
 from fresh.companion._builder import install
 
-from . import builds
+from . import builds, figure_data
 
 
 def store_outputs(executed):
@@ -37,7 +37,7 @@ def store_headline(out):
         page.goto((out / "html" / "index.html").as_uri())
         page.locator("[data-parameter=slot]").fill("132")  # a wrong packet has just arrived
         page.add_style_tag(content=".scene-stage { padding: 10px; }")
-        page.locator(".scene-stage").screenshot(path=builds.BOOK / "headline.png")
+        page.locator(".scene-stage").screenshot(path=builds.ROOT / ".github" / "headline.png")
 
 
 if __name__ == "__main__":
@@ -46,6 +46,8 @@ if __name__ == "__main__":
         for path in (out / "notebooks").iterdir():
             store_outputs(path)
         for path in (out / "figures").glob("*.csv"):
-            shutil.copyfile(path, builds.STORED_FIGURES / path.name)
+            stored = builds.STORED_FIGURES / path.name
+            if not (stored.exists() and figure_data.worst(path).agrees):  # rounding is no change
+                shutil.copyfile(path, stored)
         if (out / "notebooks" / "index.ipynb").exists():
             store_headline(out)

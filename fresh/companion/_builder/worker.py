@@ -53,6 +53,7 @@ def execute(chapter: Chapter, scratch: Path, progress: Path) -> str:
             kernel_name=kernel.NAME,
             language="python",
             extra_arguments=[f"--ext={opened.__name__}"],
+            coalesce_streams=True,  # or the outputs would depend on the timing
             progress_bar=False,
             request_save_on_cell_execute=False,
             on_cell_start=started,
