@@ -1,4 +1,4 @@
-"""Programs written against the releases 18ddff5, 12476ac, 280766a and 354beb8."""
+"""Programs written against the releases 18ddff5, 12476ac, 280766a, 354beb8 and cc0d54c."""
 
 import json
 from pathlib import Path

@@ -32,6 +32,7 @@ def test_the_command_is_installed():
         (["parameters", "-f", STORED / "record-12476ac.json"], 0, "0.375"),
         (["parameters", "-p", "threshold_db", "7.5", "-p", "duty_cycle", "0.1"], 0, "7.5"),
         (["parameters", "-f", STORED / "record-280766a.json"], 0, "DENI058"),
+        (["parameters", "-f", STORED / "record-cc0d54c.json"], 0, "DEHE046"),
         (["lab", "--help"], 0, "DIR"),
     ],
 )

@@ -4,7 +4,6 @@ Loading a page takes longer than any check of it, so one test takes each page th
 """
 
 import functools
-import json
 import re
 from pathlib import Path
 from urllib.parse import unquote, urldefrag, urlparse
@@ -18,10 +17,8 @@ import fresh
 from fresh.companion._builder import citation
 from tests import builds, notebooks
 from tests.book.scenes import check_the_keyboard_reaches_the_frames_that_jupyter_shows
+from tests.released import stored
 
-RELEASED_ANCHORS = json.loads(
-    (builds.ROOT / "tests/data/released/anchors-354beb8.json").read_text()
-)
 PAPER = yaml.safe_load((builds.ROOT / "CITATION.cff").read_text())["preferred-citation"]
 FIRST_PART = yaml.safe_load((builds.ROOT / "_toc.yml").read_text())["parts"][0]["chapters"]
 MAIN_PATH = ["index", "counter", *(Path(page["file"]).name for page in FIRST_PART)]
@@ -36,7 +33,8 @@ def test_a_page_on_a_desktop_and_on_a_phone(tab, open_page, name):
     page = open_page(name)
     page.evaluate(Path(__file__).with_name("inspection.js").read_text())
     check_desktop(page, name)
-    assert page.evaluate("inspect.lostAnchors", RELEASED_ANCHORS.get(name, [])) == []
+    released = [anchor for each, anchors in stored("anchors") if each == name for anchor in anchors]
+    assert page.evaluate("inspect.lostAnchors", released) == []
 
     page.evaluate("inspect.setFolds(true)")
     tab.evaluate("size => { Object.assign(document.querySelector('iframe'), size) }", PHONE)
@@ -147,7 +145,7 @@ def check_paper(page):
 
 
 def test_no_released_page_is_gone():
-    assert set(RELEASED_ANCHORS) <= set(builds.PAGES)
+    assert {name for name, _ in stored("anchors")} <= set(builds.PAGES)
 
 
 def test_a_real_pdf_holds_the_folded_figures(visit, hosted, built):
