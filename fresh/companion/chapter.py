@@ -73,7 +73,7 @@ __all__ = [
     "with_error",
 ]
 
-_ONLY_BY_NAME = {"place", "limit"}
+_ONLY_BY_NAME = {"place", "limit", "trials"}
 
 
 def begin(
@@ -88,8 +88,9 @@ def begin(
 
     ``begin(globals())`` takes the parameters from the notebook's variables, and puts the checked
     values back, so that a number which papermill passed as text becomes a number. ``uses`` limits
-    it to some names, as in ``"q eta seed"``, so that no other is announced. Since ``place`` and
-    ``limit`` are common names for other things, they count only if named there or passed by name.
+    it to some names, as in ``"q eta seed"``, so that no other is announced. Since ``place``,
+    ``limit`` and ``trials`` are common names for other things, they count only if named there or
+    passed by name.
 
     If the variable ``out_dir`` names a folder, the figures are written there, and so is a
     ``results.json`` under the name ``chapter``.

@@ -76,6 +76,11 @@ def test_the_optimisers_take_a_receiver_of_ones_own():
     assert optimize.access(Source.binary(), Network(400, 50), by_age).load == pytest.approx(1, 1e-3)
 
 
+def test_a_notebook_may_have_its_own_use_for_a_later_parameters_name():
+    variables = {"alpha": 0.06, "trials": [1, 2], "limit": -1, "place": "here"}
+    assert chapter.begin(variables).departures() == "alpha = 0.06"
+
+
 def test_a_notebook_of_ones_own(capsys):
     scenario = chapter.begin(q="0.01", eta=2, radius=None, states=[2, 3], seed=1)
     source, network = scenario.source(), scenario.network(paper_radius=50, paper_ring_width=10)

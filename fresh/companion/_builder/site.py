@@ -54,12 +54,13 @@ def prepare(
             text,
         )
 
-    for path in site.glob("*.md"):
+    pages = [site / path.name for path in sources.pages(root).values()]
+    for path in (page for page in pages if page.suffix == ".md"):
         text = path.read_text(encoding="utf-8")
         for name, fill in fills.items():
             text = text.replace(f"<!-- {name} -->", fill)
         path.write_text(completed(text, path.stem), encoding="utf-8")
-    for path in site.glob("*.ipynb"):
+    for path in (page for page in pages if page.suffix == ".ipynb"):
         if chapter := chapters.get(path.stem):
             notebook = deepcopy(chapter.executed)
             notebook.metadata.banner = _banner(chapter.parameters, passed)

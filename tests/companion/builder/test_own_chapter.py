@@ -104,6 +104,7 @@ def test_a_page_offers_the_files_that_it_opens_and_no_others(tiny):
     for name in opened + others:
         (tiny.book / name).parent.mkdir(exist_ok=True, parents=True)
         (tiny.book / name).touch()
+    (tiny.book / "other.md").write_text("Köln", encoding="utf-16")  # no page, so never read
     (tiny.book / "first.py").write_text("import pack\nopen(f'deep_{1}.csv').close()")
     reads = 'for name in ["runs/a/1.csv", "log (1).csv", "_private/key.txt"]: open(name).close()'
     tiny.write("index", "import first", reads, "data = 'notes.txt'\nlen(data)")
