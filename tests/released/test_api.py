@@ -127,6 +127,7 @@ def test_a_notebook_of_ones_own(capsys):
     ledger.show()
     chapter.say(ledger.tally())
     shown = capsys.readouterr().out
+    assert "text/markdown" not in shown  # a plain script gets plain text
     assert all(
         text in shown for text in ("Figure Z. Title", "My caption", "One does", "partly: **1**")
     )

@@ -11,6 +11,7 @@ from typing import Any
 
 import numpy as np
 from IPython import display as ipython
+from IPython import get_ipython
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from PIL import Image
@@ -26,6 +27,9 @@ def build_directory() -> Path | None:
 
 
 def show(bundle: dict[str, Any], kind: str, **details: Any) -> None:
+    if get_ipython() is None:  # a plain script
+        print(bundle.get("text/markdown", bundle.get("text/plain", "")))
+        return
     metadata: dict[str, Any] = {MARK: {"kind": kind, **details}}
     if "alt" in details:  # where JupyterLab and nbconvert look for a picture's description
         metadata |= {key: {"alt": details["alt"]} for key in bundle if key.startswith("image/")}
