@@ -1,6 +1,7 @@
 """The chapter's experiments, against simulations that follow every sensor at the paper's values."""
 
 import json
+import re
 from itertools import accumulate
 
 import numpy as np
@@ -179,8 +180,16 @@ def test_the_age_of_incorrect_information(chapter, rng, radius, levels):
     outputs = decoded(slot, own_readings(rng, truth, slot, reliability), arrives)
     is_wrong = (signs(outputs, levels) != truth).tolist()
     ages = np.array(list(accumulate(is_wrong, lambda age, wrong: (age + 1) * wrong)))
-    expected = stored("y", "last packet", radius) if levels == 2 else chapter["counted_ages"][4]
+    expected = stored("y", "last packet", radius) if levels == 2 else chapter["counted_ages"][4, 2]
     check(ages, expected, 0.05)
+
+
+def test_the_source_and_the_measure_combine(chapter, rng):
+    truth, outputs = with_a_shared_error(rng, 10)
+    is_wrong = (signs(outputs, 2) != truth).tolist()
+    ages = np.array(list(accumulate(is_wrong, lambda age, wrong: (age + 1) * wrong)))
+    model = chapter["shared_error"](Source.binary(), Network(260), 10)
+    check(ages, chapter["incorrect_age"](*model), 0.06)
 
 
 def test_two_frequencies(chapter, rng):
@@ -206,7 +215,7 @@ def test_the_verdicts_and_results_follow_a_fast_source(tmp_path):
     """Jams of five slots leave a counter nothing to gain."""
     found = notebooks.run_unpainted("what_if", tmp_path, q=0.2, slots=2000)
     assert "even with independent errors" in found["shown"]
-    assert "Yes: it saves" not in found["shown"]
+    assert re.findall(r"(Yes|No): [^|]* without \|", found["shown"]) == ["No", "No"]
     results = json.loads((tmp_path / "results.json").read_text())["results"]
     radii, ages, _ = builds.read_series(tmp_path / "figures" / "extra_y.csv")["a", "last packet"]
     assert results["incorrect_age_best_radius_m"] == radii[ages.argmin()]
