@@ -87,12 +87,14 @@ def test_the_landing_page_praises_memory_only_where_it_pays(headline, changes):
 
 
 @in_every_scenario
-def test_the_answers_best_radius_is_in_its_band_or_is_named_as_the_first_ring(headline, changes):
+def test_the_answers_best_radius_is_in_its_bracket_or_is_named_as_the_first_ring(headline, changes):
     words, results, _ = headline("answer", **changes)
     source, field = model(changes)
     is_symmetric = changes.get("eta", 1) == 1
     assert ("proved only for η = 1" in words) != is_symmetric
-    said = re.findall(r"band is (?:(\d+) to )?(\d+) m, [^*]*\*\*(\d+) m\*\*( \(the first)?", words)
+    said = re.findall(
+        r"bracket is (?:(\d+) to )?(\d+) m, [^*]*\*\*(\d+) m\*\*( \(the first)?", words
+    )
     receivers = {"full_sequence": full_sequence, "forgetful": forgetful}
     for (name, receiver), (*radii, first_ring) in zip(receivers.items(), said, strict=True):
         inner, outer, best = (float(each or radii[1]) for each in radii)
