@@ -23,7 +23,7 @@ def run_button(notebook: str) -> str:
         f"{DOWNLOAD_MB} MB, most of it Pyodide {PYODIDE_VERSION} from {PYODIDE_HOST}, "
         "and should be running within a minute.</span> "
         '<span class="from-disk" hidden>To edit and rerun the code, '
-        f"[serve its folder]({_HOW}) with `python -m http.server`.</span>"
+        f"[serve this folder]({_HOW}) with `python -m http.server`.</span>"
     )
     return _block(f'<a class="run served" {opens}>Edit and run in your browser</a>', note)
 
