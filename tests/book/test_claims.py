@@ -110,7 +110,7 @@ def test_one_click_leads_from_a_figure_to_all_its_verdicts(built):
     for number in range(1, 16):
         (figure,) = re.findall(rf'(?s)<figure[^>]* id="fig{number:02}">.*?</figure>', pages)
         (anchor,) = re.findall(r'href="claims.html#([^"]+)"', figure)
-        names_it = re.compile(rf"<small>[^<]*Figs?\. (\d+, )*{number}(?!\d)")
+        names_it = re.compile(rf"<small>((?!</small>).)*Fig\. {number}(?!\d)")
         assert set() < set(filter(names_it.search, verdicts)) <= set(verdicts_in(by_anchor[anchor]))
 
 

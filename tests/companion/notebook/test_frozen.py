@@ -36,7 +36,7 @@ WAYS_TO_READ_A_NAME = {
 
 @pytest.mark.parametrize("way", WAYS_TO_READ_A_NAME)
 def test_later_cells_change_nothing(way):
-    notebook = {}
+    notebook = {"__name__": "__main__"}
     exec(PRELUDE + WAYS_TO_READ_A_NAME[way], notebook)
     kept = frozen(notebook["shown"])
     exec("helper_was = globals().get('helper'); " + LATER_CELLS, notebook)
@@ -49,6 +49,7 @@ def test_what_cannot_be_copied_is_shared_and_the_rest_is_still_kept():
     import ipywidgets
 
     notebook = {"held": [threading.Lock(), ipywidgets.Label(), (k for k in "ab")], "scale": 2}
+    notebook["__name__"] = "__main__"
     exec("def shown(): return *held, scale", notebook)
     kept = frozen(notebook["shown"])
     notebook["scale"] = 100
@@ -58,7 +59,7 @@ def test_what_cannot_be_copied_is_shared_and_the_rest_is_still_kept():
 def test_an_open_file_stays_open(tmp_path):
     np.savez(tmp_path / "log.npz", scale=2)
     with np.load(tmp_path / "log.npz") as log:
-        notebook = {"log": log}
+        notebook = {"__name__": "__main__", "log": log}
         exec("def shown(x): return log['scale'] * x", notebook)
         assert frozen(notebook["shown"])(3) == 6
         gc.collect()

@@ -80,7 +80,7 @@ ch.replay("mine", "Mine.", {}, ch.panels()[0], mine)
 scale = 100
 button.click()
 """
-    exec(cell, notebook := {})
+    exec(cell, notebook := {"__name__": "__main__"})
     assert notebook["label"].value == "2"
 
 
