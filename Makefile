@@ -51,6 +51,7 @@ bench: .venv/has-tools
 
 # CHAPTERS="forgetful m_state" refreshes only those.
 refresh: .venv/has-tools
+	$(BIN)/ruff format book
 	$(BIN)/python -m tests.refresh $(CHAPTERS)
 
 # In this clone, git then shows and merges notebooks cell by cell.
