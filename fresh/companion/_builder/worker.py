@@ -16,6 +16,8 @@ from . import cache, kernel, opened, sources
 from .chapters import OUTPUTS, Chapter
 from .parameterise import INJECTED
 
+# Kernels that start side by side can be given the same port, so they use files where they can.
+_TRANSPORT = "ipc" if os.name == "posix" else "tcp"
 _COLOUR = re.compile(r"\x1b\[[\d;]*m")
 
 
@@ -26,6 +28,7 @@ def execute(chapter: Chapter, scratch: Path, progress: Path) -> str:
     Each cell adds a line to the file `progress` as it starts.
     """
     import papermill  # slow, and only workers need it
+    from traitlets.config import Config
 
     numbers = itertools.count(1)
 
@@ -54,6 +57,7 @@ def execute(chapter: Chapter, scratch: Path, progress: Path) -> str:
             language="python",
             extra_arguments=[f"--ext={opened.__name__}"],
             coalesce_streams=True,  # or the outputs would depend on the timing
+            config=Config(KernelManager={"transport": _TRANSPORT}),
             progress_bar=False,
             request_save_on_cell_execute=False,
             on_cell_start=started,

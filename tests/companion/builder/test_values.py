@@ -155,6 +155,13 @@ def test_a_record_rebuilds_the_same_book_and_can_be_edited(tiny, tmp_path):
         assert tiny.printed("index") == printed
 
 
+def test_a_builds_kernel_needs_no_port_even_if_its_notebook_moves(tiny):
+    transport = "import ipykernel\nprint(ipykernel.get_connection_info(unpack=True)['transport'])"
+    tiny.write("index", "import os\nos.chdir('..')", transport)
+    tiny.build()
+    assert tiny.printed("index") == "ipc"
+
+
 def test_pictures_of_one_name_keep_their_own_data(tiny):
     def picture(value):
         show = f"display.interactive('scene', 'law', {{}}, '', lambda: {value}, None)"
