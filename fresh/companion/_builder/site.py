@@ -7,7 +7,7 @@ import shutil
 from collections.abc import Iterator
 from contextlib import suppress
 from copy import deepcopy
-from itertools import groupby
+from itertools import groupby, takewhile
 from pathlib import Path
 from typing import Any
 
@@ -64,6 +64,7 @@ def prepare(
         if chapter := chapters.get(path.stem):
             notebook = deepcopy(chapter.executed)
             notebook.metadata.banner = _banner(chapter.parameters, passed)
+            notebook.cells = _with_the_opening_moved_up(notebook.cells)
             if offer.lite:
                 button = new_markdown_cell(run_button(path.name))
                 notebook.cells.insert(first_picture(notebook.cells) + 1, button)
@@ -156,6 +157,18 @@ def _stub(first: Any) -> list[Any]:
     title = first.source.partition("\n")[0]
     note = "This page was left out of this build. `fresh build` with no chapter named makes it."
     return [new_markdown_cell(f"{title}\n\n{note}")]
+
+
+def _with_the_opening_moved_up(cells: list[Any]) -> list[Any]:
+    """Cells tagged `opening` come just before the first section, though they may use its code."""
+    opening = [cell for cell in cells if "opening" in cell.metadata.get("tags", [])]
+    others = [cell for cell in cells if "opening" not in cell.metadata.get("tags", [])]
+    before = list(takewhile(lambda cell: not _starts_a_section(cell), others))
+    return [*before, *opening, *others[len(before) :]]
+
+
+def _starts_a_section(cell: Any) -> bool:
+    return bool(cell.cell_type == "markdown" and cell.source.lstrip().startswith("## "))
 
 
 def _page(cells: list[Any], folder: Path) -> list[Any]:

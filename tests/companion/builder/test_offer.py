@@ -70,6 +70,22 @@ def test_downloads_and_installation_wait_for_the_first_picture(tmp_path, monkeyp
     assert [cell.id for cell in tiny.delivered("index").cells[4:6]] == ["install", after.id]
 
 
+def test_opening_cells_move_up_on_the_page_and_stay_in_the_notebook(tmp_path, monkeypatch):
+    monkeypatch.setattr(lite, "build", lambda *_: "")
+    tiny = TinyBook(tmp_path)
+    story, first, second = map(new_markdown_cell, ["Story", "## First", "## Second"])
+    opening = [code(figure(letter), "opening") for letter in "BC"]
+    tiny.write("index", "## a comment", story, first, figure("A"), opening[0], second, opening[1])
+    tiny.build("--lite")
+    landmarks = "Story|First|Second|extra_..png|Edit and run in"
+    assert re.findall(landmarks, tiny.text("index")) == [
+        *("Story", "extra_b.png", "Edit and run in", "extra_c.png"),
+        *("First", "extra_a.png", "Second"),
+    ]
+    stored = [mark["number"] for mark in notebooks.marks(tiny.delivered("index"), "figure")]
+    assert stored == ["A", "B", "C"]
+
+
 def test_the_stored_notebooks_hold_nothing_that_a_build_adds():
     stored = [path.read_text() for path in builds.BOOK.glob("*.ipynb")]
     assert stored
