@@ -19,10 +19,12 @@ class _Run:
     parameters: dict[str, Any] = field(default_factory=dict)
     results: dict[str, Any] = field(default_factory=dict)
     figures: list[str] = field(default_factory=list)
+    further: dict[str, Any] = field(default_factory=dict)
 
     def save(self) -> None:
         if self.folder:
             parts = {name: part for name, part in vars(self).items() if name != "folder"}
+            parts |= parts.pop("further")
             text = json.dumps({"format": RESULTS_FORMAT} | parts, indent=2, allow_nan=False)
             (self.folder / RESULTS).write_text(text + "\n", encoding="utf-8")
 
@@ -88,4 +90,10 @@ def report(**numbers: Any) -> None:
                 raise ValueError(f"the result {name} is not finite")
             value = values.tolist()
         _run.results[name] = value
+    _run.save()
+
+
+def add(name: str, content: object) -> None:
+    """Store a further entry, of anything that JSON can hold, at the top of ``results.json``."""
+    _run.further[name] = content
     _run.save()
