@@ -21,7 +21,7 @@ from ._network import Network
 from ._planning.sweep import Grid, sweep
 from ._source import Source
 
-__version__ = "0.4.0"
+__version__ = "0.5.0"
 
 __all__ = [
     "SILENCE",

@@ -13,6 +13,7 @@ same subclass. No shortcut that rests on the paper's channel is taken for it.
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from types import ModuleType
 from typing import Any, TypeVar
 
 import numpy as np
@@ -25,7 +26,7 @@ from ._network import Network
 from ._planning import search
 from ._planning.common_rate import CommonRate
 from ._planning.jam import jam
-from ._planning.objective import ChannelLaw, Objective, Receiver
+from ._planning.objective import ChannelLaw, Objective
 from ._planning.own_channel import has_own_channel, require_usable
 from ._planning.policies import Policies
 from ._planning.sweep import at_radii
@@ -49,7 +50,7 @@ _WORTHWHILE_GAIN = 1e-4  # as a share of the value
 def radius(
     source: Source,
     network: Network,
-    receiver: Receiver,
+    receiver: ModuleType,
     *,
     location_aware: bool = False,
     seed: Seed = 0,
@@ -135,7 +136,7 @@ def _most_rings(network: Network, full_load: float, costs: search.Costs) -> int:
 def access(
     source: Source,
     network: _Field,
-    receiver: Receiver,
+    receiver: ModuleType,
     *,
     location_aware: bool = False,
     seed: Seed = 0,
@@ -188,7 +189,7 @@ def access(
 def unrestricted_access(
     source: Source,
     network: _Field,
-    receiver: Receiver,
+    receiver: ModuleType,
     *,
     location_aware: bool = False,
     starts: int = 4,
@@ -216,7 +217,7 @@ def unrestricted_access(
 def least_zeta(
     source: Source,
     network: _Field,
-    receiver: Receiver,
+    receiver: ModuleType,
     target: float,
     *,
     location_aware: bool = False,

@@ -1,13 +1,11 @@
 """What sweeps and optimisers ask of a receiver: one measure, for many channels."""
 
 from collections.abc import Iterable, Iterator
-from typing import Any, Protocol
+from types import ModuleType
 
 import numpy as np
 
 from .. import forgetful, full_sequence
-from .._channel import Channel
-from .._estimate import Estimate
 from .._input import scalars
 from .._numerics import Floats, means, measures
 from .._source import Source, chain_of
@@ -23,10 +21,6 @@ _BATCH_CHANNELS = 2**12
 _ALLOWED_DOUBT = 0.005  # the share by which a rival may beat the winner of a sampled search
 
 
-class Receiver(Protocol):
-    def entropy(self, source: Source, channel: Channel) -> Estimate: ...
-
-
 class Objective:
     """A receiver's mean entropy or MAP error for one source, as a function of the channel.
 
@@ -38,38 +32,32 @@ class Objective:
     """
 
     def __init__(
-        self, source: Source, receiver: Receiver, measure: str, streams: means.Streams
+        self, source: Source, receiver: ModuleType, measure: str, streams: means.Streams
     ) -> None:
         scalars.instance("source", source, Source)
         if not isinstance(measure, str) or measure not in _MEASURES:
             given = scalars.shown(measure)
             raise ValueError(f"measure must be 'entropy' or 'map_error', got {given}")
-        if isinstance(receiver, Source) or not callable(getattr(receiver, measure, None)):
+        if receiver is not forgetful and receiver is not full_sequence:
             given = scalars.shown(receiver)
             raise TypeError(f"receiver must be fresh.forgetful or fresh.full_sequence, got {given}")
         self.source, self.name, self.streams = source, measure, streams
-        self._receiver: Any = receiver
+        self._receiver = receiver
         self._chain, self._measure = chain_of(source), _MEASURES[measure]
-        self.sampled = self._receiver is full_sequence and source.states > 2
-        bounded = self._receiver is full_sequence and measure == "map_error"
+        self.sampled = receiver is full_sequence and source.states > 2
+        bounded = receiver is full_sequence and measure == "map_error"
         self.imprecise = self.sampled or bounded
         self.of_prior = float(self._measure(source.stationary))
 
     def stack(
         self, success: Floats, emissions: means.Emissions, goal: means.Goal | None = None
     ) -> means.Means:
-        """The means of channels that are all in memory. A user's own receiver gets them in turn."""
+        """The means of channels that are all in memory."""
         if self._receiver is forgetful:
             return means.forgetful(self._chain, success, emissions, self._measure)
-        if self._receiver is full_sequence:
-            return means.full_sequence(
-                self._chain, success, emissions, self._measure, self.streams, goal
-            )
-        own = getattr(self._receiver, self.name)
-        found = [own(self.source, Channel(*law)) for law in zip(success, emissions, strict=True)]
-        error = np.array([getattr(each, "error", 0.0) for each in found])
-        value, sampled = np.array([each.value for each in found]), np.zeros(len(found), np.bool_)
-        return means.Means(value, error, allowed=error, sampled=sampled)
+        return means.full_sequence(
+            self._chain, success, emissions, self._measure, self.streams, goal
+        )
 
     def each(self, channels: Iterable[ChannelLaw], goal: means.Goal | None = None) -> means.Means:
         """Channels are made and solved in batches, so memory stays bounded."""

@@ -6,6 +6,7 @@ import numbers
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, fields, replace
 from functools import partial
+from types import ModuleType
 from typing import Any
 
 import numpy as np
@@ -18,7 +19,7 @@ from .._network import Network, along_radius
 from .._numerics import Floats, chunks
 from .._numerics.means import Means
 from .._source import Source
-from .objective import ChannelLaw, Objective, Receiver, batches, joined
+from .objective import ChannelLaw, Objective, batches, joined
 from .own_channel import has_own_channel, law_of, model_of, require_usable
 
 _FIELDS = {
@@ -48,7 +49,7 @@ class Grid:
 
 
 def sweep(
-    receiver: Receiver,
+    receiver: ModuleType,
     source: Source | Iterable[Source],
     network: Network | Deployment,
     *,

@@ -27,6 +27,11 @@ def refused(cause, function, *arguments, kind=ValueError, **options):
     return "\n" not in str(caught.value) and len(str(caught.value)) < 200
 
 
+def test_a_receiver_is_one_of_the_two():
+    for other in (SOURCE, information, "forgetful"):  # the first two have an `entropy`
+        assert refused("receiver must be", optimize.radius, SOURCE, NETWORK, other, kind=TypeError)
+
+
 NUMBERS = [
     (Network, name) for name in ("radius", "ring_width", "density", "zeta", "erasure", "alpha")
 ]

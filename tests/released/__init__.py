@@ -1,4 +1,4 @@
-"""Programs written against the releases 18ddff5, 12476ac, 280766a, 354beb8 and cc0d54c."""
+"""What the user docs show keeps working, and what users stored still opens."""
 
 import json
 from pathlib import Path
@@ -7,6 +7,5 @@ STORED = Path(__file__).parents[1] / "data" / "released"
 
 
 def stored(name):
-    """(key, value) pairs from the first release's file, and from what later ones added."""
-    files = sorted(STORED.glob(f"{name}*.json"))
-    return [pair for path in files for pair in json.loads(path.read_text()).items()]
+    """The (key, value) pairs of a file of pins."""
+    return list(json.loads((STORED / f"{name}.json").read_text()).items())

@@ -1,4 +1,4 @@
-"""An object of every class that a user can get, and how a release stores them for later ones.
+"""The models and their results, and how a release stores them for later ones.
 
 With a release installed, `store(name)` writes their pickles, and their attributes as JSON.
 """
@@ -14,33 +14,11 @@ import pandas as pd
 
 import fresh
 from fresh import Capture, Channel, Deployment, Network, Source, forgetful, optimize, simulation
-from fresh.companion import chapter
 
 from . import STORED
 
 
-def line(k):
-    """A line."""
-    return [chapter.Curve("line", [0, 1, 2], [k, 0.5, 1], chapter.look())]
-
-
-def view(k):
-    """A view."""
-    return chapter.View(line(k), f"k is {k}")
-
-
-def frame(k):
-    """A frame."""
-    panel = chapter.Panel("Title")
-    panel.text(0.5, 0.5, f"k is {k}")
-    return chapter.Frame([panel], "A note")
-
-
-def halfway(belief, reading):
-    return (belief + reading) / 2
-
-
-def _of_the_model():
+def _models_and_results():
     source, network = Source.binary(0.02, 2), Network(40, 10, zeta=0.01, capture=Capture(3, 2))
     metres = np.linspace(10, 300, 40)
     run = simulation.run(source, Deployment(metres, 0.025), 8000, seed=1)
@@ -75,23 +53,6 @@ def _of_the_model():
     }
 
 
-def _of_a_notebook():
-    slider, glide = chapter.Slider("k", 2, [1, 4]), chapter.Glide("k", 2, 1, 4, "log", 3)
-    gliding = chapter.gliding("x", "y", lowest=["line"], k=glide)(line)
-    ledger = chapter.Ledger()
-    ledger.number("a", "π is 3", "Sec. I", paper=3, ours=3.14, found="3.14")
-    return {
-        "scenario": chapter.Scenario(alpha=0.06, states=(2, 3), place="DENI058"),
-        "ledger": ledger,
-        "explorer": chapter.explorer("x", "y", k=slider)(view),
-        "glide": glide,
-        "view with an optimum": gliding.view(k=3),
-        "scene": chapter.scene(slots=5, k=slider)(frame),
-        "frame": frame(3),
-        "steering": chapter.Steering("name", {"forgetful": halfway}, {"1": 1}, 0.5, "A caption"),
-    }
-
-
 def described(thing):
     """Plain data, in which one of the package's objects is its class and its public attributes."""
     if type(thing).__module__.startswith("fresh"):
@@ -109,7 +70,7 @@ def described(thing):
 
 
 def store(release):
-    things = _of_the_model() | _of_a_notebook()
+    things = _models_and_results()
     pickled = {name: pickle.dumps(thing) for name, thing in things.items()}
     (STORED / f"pickles-{release}.pkl").write_bytes(pickle.dumps(pickled))
     lines = (f" {json.dumps(name)}: {json.dumps(described(each))}" for name, each in things.items())

@@ -78,10 +78,3 @@ def test_labels_are_still_matched(load):
     source = pd.DataFrame([[0.96, 0.04], [0.02, 0.98]], ["jam", "clear"], ["jam", "clear"])
     with pytest.raises(ValueError, match="in the source's order"):
         forgetful.entropy(Source(source), load("labelled channel"))
-
-
-def test_a_notebooks_objects_still_work(load):
-    assert "reproduced: **1**" in load("ledger").tally()
-    assert load("explorer").view(k=4).note == "k is 4"
-    assert "k is 3" in "".join(load("frame").panels[0].pieces())
-    assert "75.0% for a jam" in load("steering").frame(["1"]).note
