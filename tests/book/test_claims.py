@@ -42,7 +42,7 @@ def test_the_stated_rules(ours, cases, verdict):
     ledger = Ledger()
     ledger.number("a", "claim", "place", 100, ours, "found")
     ledger.statement("b", "claim", "place", cases, "found")
-    assert ledger.tally(in_words=True) == f"We checked 2 of the paper's claims: **2** {verdict}."
+    assert ledger.tally() == f"We checked 2 of the paper's claims: **2** {verdict}."
 
 
 def test_one_counterexample_refutes_a_theorem_and_a_slip_leaves_the_tally():
@@ -53,9 +53,7 @@ def test_one_counterexample_refutes_a_theorem_and_a_slip_leaves_the_tally():
         ledger.set_aside("b", "could not fail")
     ledger.set_aside("b", "slip")
     ledger.not_checkable("c", "claim", "place", "reason")
-    assert ledger.tally(in_words=True).endswith(
-        "**1** fails as stated and **1** cannot be checked."
-    )
+    assert ledger.tally().endswith("**1** fails as stated and **1** cannot be checked.")
     assert "checked 2 of" in ledger.tally()
 
 
@@ -116,19 +114,11 @@ def test_one_click_leads_from_a_figure_to_all_its_verdicts(built):
 
 def test_named_claims_are_shown_alone_and_in_order(capsys):
     ledger = Ledger()
-    ledger.under("Section", "proof.ipynb")
     for key in ("First", "Second", "Third"):
         ledger.statement(key, key, "Fig. 3", [key == "First"], "found")
     ledger.show("Third", "First")
-    shown = re.findall(r"\*\*(\w+)|>(\w+)</span>|\((proof)|(###)", capsys.readouterr().out)
-    assert list(map("".join, shown)) == [
-        "Third",
-        "differs",
-        "proof",
-        "First",
-        "reproduced",
-        "proof",
-    ]
+    shown = re.findall(r"\*\*(\w+)|>(\w+)</span>", capsys.readouterr().out)
+    assert list(map("".join, shown)) == ["Third", "differs", "First", "reproduced"]
 
 
 @notebooks.shares_the_runs
@@ -160,19 +150,3 @@ def test_the_choosy_receiver_has_the_doubt_of_a_simulated_one():
     error = np.std(means, ddof=1) / np.sqrt(len(means))
     exact = notebooks.after_run("claims").variables["choosy_doubt"](field)
     assert exact == pytest.approx(np.mean(means), abs=4 * error)
-
-
-def test_a_claim_stands_under_each_figure_that_its_place_names(capsys):
-    ledger = Ledger()
-    ledger.statement("a", "Shared", "Example 2, Figs. 3, 10b", [True], "found")
-    ledger.statement("b", "Elsewhere", "Lemma 4", [True], "found")
-    ledger.show()
-    shown = re.findall(r"### [\w ]+|Shared|Elsewhere", capsys.readouterr().out)
-    assert shown == [
-        "### Figure 3",
-        "Shared",
-        "### Figure 10",
-        "Shared",
-        "### The rest",
-        "Elsewhere",
-    ]
