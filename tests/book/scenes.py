@@ -63,7 +63,7 @@ def check_it_heeds_its_button_and_a_wish_for_less_motion(root):
     expect(clock).not_to_have_value(clock.input_value())
     root.get_by_role("button", name="Pause").click()
     slot = clock.input_value()
-    root.page.wait_for_timeout(400)
+    root.evaluate("() => new Promise((done) => setTimeout(done, 400))")  # after any tick
     assert clock.input_value() == slot
     root.get_by_role("button", name="Play").click()
     expect(clock).not_to_have_value(slot)

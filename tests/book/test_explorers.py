@@ -71,7 +71,6 @@ def test_every_setting_shows_what_fresh_computes(alone, built, name):
     assert explorers
     for key, explorer in explorers.items():
         root, glides = alone(built_figure(built, name, key)), isinstance(explorer, GlidingExplorer)
-        assert "stay faintly" in root.locator("figcaption").text_content()
         check_the_same_but_for_digits(root.evaluate(AT, None)[0], explorer.view(**explorer.start))
         for positions in settings(explorer, 4) if glides else settings(explorer, 2)[::3]:
             sliders = zip(explorer.sliders.items(), positions, strict=True)

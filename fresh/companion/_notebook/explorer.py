@@ -2,7 +2,7 @@
 
 import html
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -70,7 +70,7 @@ class Explorer(display.Captioned):
     function: Callable[..., View]
     x_label: str
     y_label: str
-    sliders: dict[str, Any] = field(default_factory=dict)
+    sliders: dict[str, Any]
 
     @property
     def start(self) -> dict[str, float]:

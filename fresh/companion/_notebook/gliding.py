@@ -30,9 +30,9 @@ _FLAT = 1e-6  # a curve that varies by less than this share of its peak has no b
 class GlidingExplorer(Explorer):
     """`tolerance` is the error allowed in the interpolated curves, as a share of their values."""
 
-    tolerance: float = 0.002
-    marked: tuple[str, ...] = ()
-    mark: str = "lowest"
+    tolerance: float
+    marked: tuple[str, ...]
+    mark: str
 
     def _stored(self) -> dict[str, Any]:
         @cache

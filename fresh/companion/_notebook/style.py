@@ -41,10 +41,10 @@ def use_style() -> None:
     matplotlib.style.use(["default", Path(__file__).with_name("book.mplstyle")])
 
 
-def look(receiver: ModuleType | None = None, variant: int | None = None) -> Look:
+def look(receiver: ModuleType | None = None, variant: int = 0) -> Look:
     """Arguments for ``plot``: a receiver's line or a neutral one, solid unless it is a variant."""
-    shades, k = _SHADES[receiver], variant or 0
-    colour, dashes = shades[k % len(shades)], _DASHES[k % len(_DASHES)]
+    shades = _SHADES[receiver]
+    colour, dashes = shades[variant % len(shades)], _DASHES[variant % len(_DASHES)]
     return {"color": colour, "linestyle": dashes, "marker": None}
 
 

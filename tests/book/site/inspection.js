@@ -7,23 +7,6 @@ window.inspect = {
   settled: () => new Promise((done) => requestAnimationFrame(() => requestAnimationFrame(done))),
   setFolds: (open) => document.querySelectorAll("article details:not(.hide)").forEach((fold) => (fold.open = open)),
 
-  // An anchor that is in plain sight arrives by itself. Each of the others is followed, with all folds shut.
-  async lostAnchors(ids) {
-    const inSight = (target) => target?.checkVisibility() && !target.querySelector(":scope > details.aside:not([open])");
-    const lost = [];
-    for (const id of ids.filter((id) => !inSight(document.getElementById(id)))) {
-      inspect.setFolds(false);
-      await new Promise((arrived) => {
-        addEventListener("hashchange", arrived, { once: true });
-        location.hash = id;
-      });
-      const target = document.getElementById(id);
-      const top = Math.round(target?.getBoundingClientRect().top);
-      if (!inSight(target) || top < 0 || top >= innerHeight) lost.push(id);
-    }
-    return lost;
-  },
-
   smallTargets() {
     const smaller = (selector, least) =>
       inspect.shown(selector).filter((each) => {

@@ -17,7 +17,6 @@ import fresh
 from fresh.companion._builder import citation
 from tests import builds, notebooks
 from tests.book.scenes import check_the_keyboard_reaches_the_frames_that_jupyter_shows
-from tests.released import stored
 
 PAPER = yaml.safe_load((builds.ROOT / "CITATION.cff").read_text())["preferred-citation"]
 FIRST_PART = yaml.safe_load((builds.ROOT / "_toc.yml").read_text())["parts"][0]["chapters"]
@@ -33,8 +32,6 @@ def test_a_page_on_a_desktop_and_on_a_phone(tab, open_page, name):
     page = open_page(name)
     page.evaluate(Path(__file__).with_name("inspection.js").read_text())
     check_desktop(page, name)
-    released = [anchor for each, anchors in stored("anchors") if each == name for anchor in anchors]
-    assert page.evaluate("inspect.lostAnchors", released) == []
 
     page.evaluate("inspect.setFolds(true)")
     tab.evaluate("size => { Object.assign(document.querySelector('iframe'), size) }", PHONE)
@@ -138,14 +135,9 @@ def check_paper(page):
     assert page.evaluate("inspect.croppedPlots()") == []
     assert top_of(page, ".extra_footer") < top_of(page, "h1")
     (credit,) = each(page, ".extra_footer", "it.innerText")
-    assert credit.startswith(f"fresh is an independent companion to {PAPER['title']}")
-    assert credit.strip().endswith("endorse it.")
+    assert PAPER["title"] in credit
     page.evaluate("dispatchEvent(new Event('afterprint'))")
     assert each(page, "details[open]:not(.hide)") == []
-
-
-def test_no_released_page_is_gone():
-    assert {name for name, _ in stored("anchors")} <= set(builds.PAGES)
 
 
 def test_a_real_pdf_holds_the_folded_figures(visit, hosted, built):

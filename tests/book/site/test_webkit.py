@@ -41,7 +41,7 @@ class WebKit:
         self.post("/actions", actions=[pointer])
 
     def reaches(self, selector, expression):
-        return builds.wait_until(lambda: self.evaluate(selector, expression), 20)
+        return builds.wait_until(lambda: self.evaluate(selector, expression))
 
 
 @pytest.fixture
