@@ -60,27 +60,44 @@ def executed(cells, **parameters):
     with ExitStack() as stack:
         for kind in (Explorer, Scene, Steering):
             stack.enter_context(mock.patch.object(kind, "show"))
-        variables, printed, shown = _run(cells, parameters)
-    texts = [call.args[0].get("text/markdown", "") for call in shown]
-    return variables | {"shown": "\n".join([printed, *texts])}
+        run = _run(cells, parameters)
+    return run.variables | {"shown": run.text}
 
 
 def _run(cells, parameters):
-    """The variables, the printed text and the calls of `display.show`. Magics do nothing."""
-    variables = {"__name__": "__main__", "get_ipython": mock.Mock}
-    with (
-        working_in(BOOK),
-        warnings.catch_warnings(),
-        mock.patch.object(results, "_run", results._Run()),
-        mock.patch.object(display, "show") as show,
-        redirect_stdout(io.StringIO()) as printed,
-    ):
+    """The variables, each cell's output, all their text, and the numbers that they report."""
+    variables, made = {"__name__": "__main__", "get_ipython": mock.Mock}, []
+    with warnings.catch_warnings(), mock.patch.object(results, "_run", results._Run()):
         for cell in cells:
-            exec(TransformerManager().transform_cell(cell.source), variables)
+            made.append(output_of(cell, variables))
             if "parameters" in cell.metadata.get("tags", []):
                 wanted = variables.keys() | OF_THE_FIELD
                 variables |= {name: value for name, value in parameters.items() if name in wanted}
-    return variables, printed.getvalue(), show.call_args_list
+        reported = results._run.results
+    text = "\n".join(each.text for each in made)
+    return SimpleNamespace(variables=variables, outputs=made, text=text, results=reported)
+
+
+def compiled(cell):
+    """Magics do nothing."""
+    return compile(TransformerManager().transform_cell(cell.source), "<cell>", "exec")
+
+
+def output_of(cell, variables):
+    """Run a cell, for its text, its calls of `display.show` and the figures that it paints."""
+    with (
+        working_in(BOOK),
+        mock.patch.object(display, "show") as show,
+        mock.patch.object(display, "rendered", wraps=display.rendered) as rendered,
+        redirect_stdout(io.StringIO()) as printed,
+    ):
+        exec(compiled(cell), variables)
+    said = (call.args[0].get("text/markdown", "") for call in show.call_args_list)
+    return SimpleNamespace(
+        text="\n".join([printed.getvalue(), *said]),
+        shown=show.call_args_list,
+        figures=[call.args[0] for call in rendered.call_args_list],
+    )
 
 
 @contextmanager
@@ -117,13 +134,14 @@ def after_run(name):
     Its `figures` go by the stems of their files, and its live `widgets` by their pictures' names.
     """
     with unpainted(), mock.patch.object(chapter, "publish", wraps=chapter.publish):
-        variables, _, shown = _run(code_cells(name), {})
+        run = _run(code_cells(name), {})
         figures = [call.args[0] for call in chapter.publish.call_args_list]
+    shown = [call for output in run.outputs for call in output.shown]
     stems = [call.kwargs["stem"] for call in shown if call.args[1] == "figure"]
     views = {c.kwargs["name"]: c.args[0][WIDGET_VIEW] for c in shown if c.args[1] == "interactive"}
     find = ipywidgets.widget_serialization["from_json"]
     return SimpleNamespace(
-        variables=variables,
+        **vars(run),
         figures=dict(zip(stems, figures, strict=True)),
         widgets={key: find(f"IPY_MODEL_{view['model_id']}", None) for key, view in views.items()},
     )
