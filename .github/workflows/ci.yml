@@ -44,6 +44,11 @@ jobs:
           python-version: "3.11"
           cache: pip
       - run: make reproduce
+      - if: ${{ !cancelled() }}  # a failed run's report is wanted most
+        uses: actions/upload-artifact@v7
+        with:
+          name: reproduction
+          path: _build/reproduce
 
   build:
     strategy:

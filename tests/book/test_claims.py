@@ -4,30 +4,22 @@ import re
 import numpy as np
 import pytest
 
-from fresh import Network, Source, forgetful, information, simulation
+from fresh import Network, Source, forgetful, simulation
 from fresh.companion.chapter import Ledger
 from tests import notebooks
+from tests.reproduce.verdicts import KNOWN, TALLIED, claims
 
-TALLIED = {
-    "reproduced": "aoi radius, limit, forgetful optimum, under half, alpha shrinks, fixed layouts, "
-    "forgetful gains, fs optimum larger, fs gains, crossing, extremes, beyond aoi, factor 3, "
-    "asymmetry gains less, agree, floor, halved, denser, more nodes, location negligible, "
-    "switch off, partial ring, condition, condition trend, more states, same shape, resets, spikes",
-    "partly": "location fs, forgetful optimum nears aoi, fs optimum nears aoi, settling",
-    "differs": "location forgetful",
-    "fails as stated": "threshold",
-    "not checkable": "example 2, gain grows",
-}
-VERDICTS = TALLIED | {
-    "could not fail": "rings, nodes, bounds, gaussian",
-    "slip": "remark 5, load, asymmetry shrinks, independent age",
-}
+NUMBERED = {"Figure": 15, "Theorem": 1, "Lemma": 5, "Remark": 6, "Example": 3}
+PARTS = [f"{kind} {k + 1}" for kind, count in NUMBERED.items() for k in range(count)]
+PARTS += [f"Appendix {letter}" for letter in "ABCDEF"]
 
 
-def test_every_verdict_is_shown_and_none_has_changed(built):
+def test_every_claim_is_shown_and_is_in_the_results(built):
     marks = notebooks.marks(notebooks.read("claims", built / "notebooks"), "claims")
-    shown = {key: verdict for mark in marks for key, verdict in mark["verdicts"].items()}
-    assert shown == {key: verdict for verdict, keys in VERDICTS.items() for key in keys.split(", ")}
+    assert {key for mark in marks for key in mark["keys"]} == set(KNOWN)
+    for claim in claims(built / "results").values():
+        assert all(claim[part] for part in ("claim", "place", "found", "verdict", "values"))
+        assert not re.search(r"<\w|\]\(", claim["found"])
 
 
 @pytest.mark.parametrize(
@@ -121,17 +113,35 @@ def test_named_claims_are_shown_alone_and_in_order(capsys):
     assert list(map("".join, shown)) == ["Third", "differs", "First", "reproduced"]
 
 
-@notebooks.shares_the_runs
-@pytest.mark.parametrize("radius", [60, 600])
-def test_the_noise_of_a_run_is_that_of_simulated_runs(radius):
-    source, field, slots, count = Source.binary(), Network(radius, 10), 5000, 200
-    channel = field.channel(location_aware=True)
-    means = [
-        information.entropy(forgetful.track(source, channel, run.outputs)).mean()
-        for run in simulation.runs(source, field, slots, count, location_aware=True)
-    ]
-    noise = notebooks.after_run("claims").variables["noise_of_one_slot"](field) / np.sqrt(slots)
-    assert np.std(means, ddof=1) == pytest.approx(noise, rel=4 / np.sqrt(2 * count))
+@pytest.mark.parametrize(
+    ("place", "parts"),
+    [
+        ("Sec. III-B, Fig. 10b", {"Figure 10"}),
+        ("Examples 2 and 3, Figs. 1, 3a", {"Example 2", "Example 3", "Figure 1", "Figure 3"}),
+        ("Lemma 1, Appendix A", {"Lemma 1", "Appendix A"}),
+        ("Remark 4, Sec. V-B", {"Remark 4"}),
+    ],
+)
+def test_a_claim_counts_for_each_part_that_its_place_names(place, parts):
+    ledger = Ledger()
+    ledger.statement("a", "claim", place, [True], "found")
+    assert set(filter(ledger.verdicts_on, PARTS)) == parts
+
+
+def test_the_table_leads_to_every_part_of_the_paper_and_to_its_verdicts(built):
+    by_anchor = sections(built)
+    rows = re.findall(r"(?s)<td>(.*?)</td>\s*<td>(.*?)</td>\s*<td>(.*?)</td>", by_anchor["top"])
+    table = {" ".join(re.sub("<.*?>", "", part).split()): rest for part, *rest in rows}
+    assert sorted(table) == sorted(PARTS)
+    badge = r'class="verdict ([\w-]+)"'
+    for part, (counterpart, verdicts) in table.items():
+        file, anchor = re.search(r'href="([\w.]*)#?([^"]*)"', counterpart).groups()
+        passage = sections(built, file or "claims.html")[anchor or "top"]
+        if part.startswith("Figure"):
+            assert f'id="fig{int(part.split()[1]):02}"' in passage
+            assert re.search(badge, verdicts)
+        for anchor in re.findall(r'href="#([^"]+)"', verdicts):
+            assert set(re.findall(badge, verdicts)) <= set(re.findall(badge, by_anchor[anchor]))
 
 
 @notebooks.shares_the_runs

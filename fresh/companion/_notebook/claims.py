@@ -1,10 +1,14 @@
 """The rules that turn a computed value into a verdict on one of the paper's claims."""
 
+import re
 from collections import Counter
 from collections.abc import Iterable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from . import display
+import numpy as np
+from numpy.typing import ArrayLike
+
+from . import display, results
 
 _TALLIED = {  # each verdict, as said of one claim and of several
     "reproduced": ("is reproduced", "are reproduced"),
@@ -14,6 +18,8 @@ _TALLIED = {  # each verdict, as said of one claim and of several
     "not checkable": ("cannot be checked", "cannot be checked"),
 }
 _CLOSE, _NEAR = 0.05, 0.25
+_KIND = "(Fig|Example|Remark|Lemma|Theorem|Appendi)"
+_PARTS = _KIND + r"\w*\.? ((?:(?:\d+[a-d]?|[A-Z]\b)(?:, | and )?)+)"
 
 
 class _Claim(NamedTuple):
@@ -21,15 +27,25 @@ class _Claim(NamedTuple):
     place: str
     found: str
     verdict: str
+    values: dict[str, Any]
 
     @property
-    def badge(self) -> str:
-        label = f'<span class="verdict {self.verdict.replace(" ", "-")}">{self.verdict}</span>'
-        return f"[{label}](claims.ipynb#How-a-verdict-is-reached)"
+    def paragraph(self) -> str:
+        badge = f"[{_badge(self.verdict)}](claims.ipynb#How-a-verdict-is-reached)"
+        return f"**{self.claim}.** <small>({self.place})</small><br>{badge} {self.found}."
+
+    @property
+    def record(self) -> dict[str, Any]:
+        """As results.json holds it, in plain text."""
+        return self._asdict() | {"found": re.sub(r"<[^>]*>|\. \[See why\].*", "", self.found)}
 
 
 class Ledger:
-    """Collects claims, each under a short key, and shows them with their verdicts."""
+    """Collects claims, each under a short key, and shows them with their verdicts.
+
+    A claim's place names parts of the paper, as in "Example 2, Figs. 3, 10b". Where the paper gives
+    numbers, `paper` has them, and `ours` has those to set beside them.
+    """
 
     RULES = (
         f"A **number** is *reproduced* if ours lies within {_CLOSE:.0%} of the paper's, and "
@@ -46,30 +62,44 @@ class Ledger:
     def __init__(self) -> None:
         self._claims: dict[str, _Claim] = {}
 
-    def _enter(self, key: str, claim: str, place: str, found: str, verdict: str) -> None:
-        self._claims[key] = _Claim(claim, place, found, verdict)
+    def _enter(
+        self, key: str, claim: str, place: str, found: str, verdict: str, **values: Any
+    ) -> None:
+        plain = {name: np.asarray(value).tolist() for name, value in values.items()}
+        self._claims[key] = _Claim(claim, place, found, verdict, plain)
 
     def number(
         self, key: str, claim: str, place: str, paper: float, ours: float, found: str
     ) -> None:
         miss = abs(ours / paper - 1)
         verdict = "reproduced" if miss <= _CLOSE else "partly" if miss <= _NEAR else "differs"
-        self._enter(key, claim, place, found, verdict)
+        self._enter(key, claim, place, found, verdict, paper=paper, ours=ours)
 
     def statement(
-        self, key: str, claim: str, place: str, cases: Iterable[bool], found: str
+        self,
+        key: str,
+        claim: str,
+        place: str,
+        cases: Iterable[bool],
+        found: str,
+        **values: ArrayLike,
     ) -> None:
-        results = [bool(case) for case in cases]
-        if not results:
+        holds = [bool(case) for case in cases]
+        if not holds:
             raise ValueError(f"claim {key!r} has no cases")
-        verdict = "reproduced" if all(results) else "partly" if any(results) else "differs"
-        self._enter(key, claim, place, found, verdict)
+        verdict = "reproduced" if all(holds) else "partly" if any(holds) else "differs"
+        self._enter(key, claim, place, found, verdict, cases=len(holds), held=sum(holds), **values)
 
-    def theorem(self, key: str, claim: str, place: str, refuted: bool, found: str) -> None:
-        self._enter(key, claim, place, found, "fails as stated" if refuted else "reproduced")
+    def theorem(
+        self, key: str, claim: str, place: str, refuted: bool, found: str, **values: ArrayLike
+    ) -> None:
+        verdict = "fails as stated" if refuted else "reproduced"
+        self._enter(key, claim, place, found, verdict, **values)
 
-    def not_checkable(self, key: str, claim: str, place: str, reason: str) -> None:
-        self._enter(key, claim, place, reason, "not checkable")
+    def not_checkable(
+        self, key: str, claim: str, place: str, reason: str, **values: ArrayLike
+    ) -> None:
+        self._enter(key, claim, place, reason, "not checkable", **values)
 
     def set_aside(self, key: str, why: str) -> None:
         """Keep a claim out of the tally, as a "slip" or because it "could not fail"."""
@@ -91,13 +121,29 @@ class Ledger:
             parts[-2:] = [" and ".join(parts[-2:])]
         return f"{opening}: {', '.join(parts) or 'none'}."
 
+    def verdicts_on(self, part: str) -> str:
+        """A counted badge for each verdict on a part of the paper, such as "Figure 3"."""
+        about = [c.verdict for c in self._claims.values() if _parts(part) <= _parts(c.place)]
+        return " ".join(_badge(verdict, count) for verdict, count in Counter(about).most_common())
+
     def show(self, *keys: str) -> None:
         """Show the named claims as paragraphs."""
-        claims = {key: self._claims[key] for key in keys}
-        verdicts = {key: claim.verdict for key, claim in claims.items()}
-        text = display.markdown("\n\n".join(map(_paragraph, claims.values())))
-        display.show(text, "claims", verdicts=verdicts)
+        text = "\n\n".join(self._claims[key].paragraph for key in keys)
+        display.show(display.markdown(text), "claims", keys=keys)
+
+    def report(self) -> None:
+        """Put every claim into results.json, with the number that have each verdict."""
+        counts = Counter(claim.verdict for claim in self._claims.values())
+        results.report(**{f"{name.replace(' ', '_')}_claims": counts[name] for name in _TALLIED})
+        results.add("claims", {key: claim.record for key, claim in self._claims.items()})
 
 
-def _paragraph(claim: _Claim) -> str:
-    return f"**{claim.claim}.** <small>({claim.place})</small><br>{claim.badge} {claim.found}."
+def _parts(place: str) -> set[tuple[str, str]]:
+    """Each part that a place names, by its kind and number, as in ("Fig", "10") for Fig. 10b."""
+    lists = re.findall(_PARTS, place)
+    return {(kind, each) for kind, names in lists for each in re.findall(r"\d+|[A-Z]", names)}
+
+
+def _badge(verdict: str, count: int = 1) -> str:
+    times = f" ×\N{NO-BREAK SPACE}{count}" if count > 1 else ""
+    return f'<span class="verdict {verdict.replace(" ", "-")}">{verdict}{times}</span>'

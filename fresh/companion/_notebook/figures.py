@@ -10,9 +10,11 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.backends.backend_agg import RendererAgg
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from numpy.typing import ArrayLike
+from PIL.Image import Image
 
 from ..._numerics import Floats
 from . import display, results
@@ -21,6 +23,7 @@ from .labels import label_series, points_of
 Columns = Mapping[Line2D, Mapping[str, ArrayLike]]
 
 _UNLABELLED = ("_child", "_nolegend_")  # how Matplotlib names such lines
+_PALEST_INK = 220  # a grey level out of 255, a little darker than the grid
 _ERRORS: WeakKeyDictionary[Line2D, Floats] = WeakKeyDictionary()
 
 
@@ -62,26 +65,48 @@ def publish(
         _write_csv(path.with_suffix(".csv"), figure, rows)
     text = display.unbroken(f"**Figure {number}. {title}.** {caption}")
     details = {"stem": stem, "number": number, "title": title, "caption": text, "alt": alt}
-    display.show(preview | {"text/plain": f"<Figure {number}>"}, "figure", **details)
+    unseen = _unseen(figure, image)  # which `make reproduce` refuses
+    display.show(preview | {"text/plain": f"<Figure {number}>"}, "figure", **details, unseen=unseen)
     display.show(display.markdown(text), "notebook only")
 
 
-def _rows(figure: Figure, name: str, columns: Columns) -> Iterator[dict[str, str]]:
+def _series(figure: Figure) -> Iterator[tuple[str, Axes, Line2D]]:
+    """Each labelled line, with its panel's letter."""
     for index, axes in enumerate(figure.axes):
         for line in axes.lines:
-            label = str(line.get_label())
-            if label.startswith(_UNLABELLED):
-                continue
-            points = points_of(line)
-            if not np.isfinite(points).all():
-                raise ValueError(f"{name}: series {label!r} holds a value that is not finite")
-            table: dict[str, Any] = {"panel": chr(ord("a") + index), "series": label.lstrip("_")}
-            table |= zip(_columns(axes), points.T, strict=True)
-            table["standard_error"] = [float(f"{error:.6g}") for error in _ERRORS.get(line, [0])]
-            table |= {column(key, "value"): more for key, more in columns.get(line, {}).items()}
-            cells = (np.broadcast_to(values, len(points)) for values in table.values())
-            for row in zip(*cells, strict=True):
-                yield dict(zip(table, map(_cell, row), strict=True))
+            if not str(line.get_label()).startswith(_UNLABELLED):
+                yield chr(ord("a") + index), axes, line
+
+
+def _unseen(figure: Figure, image: Image) -> list[list[str]]:
+    """The panel and name of each series that leaves no ink on the finished picture."""
+    inked = np.asarray(image.convert("L")) < _PALEST_INK
+    canvas, unseen = RendererAgg(*image.size, figure.dpi), []
+    for panel, _, line in _series(figure):
+        canvas.clear()
+        line.draw(canvas)
+        alone = np.asarray(canvas.buffer_rgba())
+        drawn = np.flatnonzero(alone[..., 3])
+        colours = alone.reshape(-1, 4)[drawn]
+        darkness = (255 - colours[:, :3].mean(axis=1)) * colours[:, 3] / 255
+        if not (inked.ravel()[drawn] & (255 - darkness < _PALEST_INK)).any():
+            unseen.append([panel, str(line.get_label()).lstrip("_")])
+    return unseen
+
+
+def _rows(figure: Figure, name: str, columns: Columns) -> Iterator[dict[str, str]]:
+    for panel, axes, line in _series(figure):
+        label = str(line.get_label())
+        points = points_of(line)
+        if not np.isfinite(points).all():
+            raise ValueError(f"{name}: series {label!r} holds a value that is not finite")
+        table: dict[str, Any] = {"panel": panel, "series": label.lstrip("_")}
+        table |= zip(_columns(axes), points.T, strict=True)
+        table["standard_error"] = [float(f"{error:.6g}") for error in _ERRORS.get(line, [0])]
+        table |= {column(key, "value"): more for key, more in columns.get(line, {}).items()}
+        cells = (np.broadcast_to(values, len(points)) for values in table.values())
+        for row in zip(*cells, strict=True):
+            yield dict(zip(table, map(_cell, row), strict=True))
 
 
 def _cell(value: Any) -> str:
