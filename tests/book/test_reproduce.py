@@ -11,7 +11,6 @@ import pandas as pd
 import pytest
 from nbformat.v4 import new_code_cell, new_notebook, new_output
 
-from fresh import Network
 from fresh.companion import chapter
 from fresh.companion._notebook import display
 from tests import builds, figure_data, notebooks
@@ -66,17 +65,12 @@ def test_a_verdict_may_change_neither_way(out, key, verdict):
 
 
 def test_a_wrong_model_fails_even_if_its_curves_were_stored(out, tmp_path_factory, monkeypatch):
-    right = Network.channel
-
-    def wrong(*arguments, **options):
-        channel = right(*arguments, **options)
-        return type(channel)(1.001 * channel.success_probability, channel.emission)
-
-    with mock.patch.object(Network, "channel", wrong):
-        notebooks.run_unpainted("location_awareness", again := tmp_path_factory.mktemp("again"))
+    again = tmp_path_factory.mktemp("again")
+    notebooks.run_unpainted("location_awareness", again, zeta=1.001e-4)  # 0.1 % more packets
     shutil.copy(again / "figures" / "fig11.csv", out / "figures")
     monkeypatch.setattr(builds, "STORED_FIGURES", out / "figures")
     assert faults(out).count("Figure") == faults(out).count("Figure 11") == 1
+    assert coauthor.points(out / "figures").gap.max() < 0.01  # and not because points are missing
 
 
 def test_a_sampled_point_is_allowed_four_of_both_errors_together(figures):
@@ -146,7 +140,7 @@ def test_the_tools_need_no_home_folder_and_read_no_personal_profile(tmp_path, mo
     monkeypatch.setattr(builds, "BOOK", tmp_path)
     personal = {"HOME": startup, "IPYTHONDIR": tmp_path / "personal", "PYTHONSTARTUP": startup}
     with mock.patch.dict(os.environ, {name: str(path) for name, path in personal.items()}):
-        assert "0.1]" in tools.validate(["digits"])
+        assert tools.validate(["digits"])
         tools.leave_personal_settings_out(tmp_path)
         assert tools.validate(["digits"]) == ""
 

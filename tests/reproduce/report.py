@@ -50,7 +50,7 @@ def _heading():
 def summary(points):
     """How closely some of the program's points are met, in a phrase for each kind."""
     exact, sampled = points[points.standard_error == 0], points[points.standard_error > 0]
-    phrases = [f"{len(exact)} exact, worst gap {exact.gap.max():.0e}"] if len(exact) else []
+    phrases = [f"{len(exact)} exact, worst gap {exact.gap.max():.1g}"] if len(exact) else []
     if len(sampled):
         worst = (sampled.gap / sampled.noise).max()
         phrases.append(f"{len(sampled)} sampled, worst gap {worst:.2f} s.e.")

@@ -11,13 +11,14 @@ _KEY = (
     "What is grey was not compared with that program."
 )
 _COLOURS = ["#0072B2", "#D55E00", "#00805D", "#7550A8", "#B08A00", "#B8256F"]
+_NOT_COMPARED = {"color": "0.6", "zorder": 1}
 
 
 def drawn(figures):
     points = coauthor.points(figures)
     curves = {number: coauthor.curves(figures, number) for number in FIGURES}
     panels = sorted({(number, panel) for number in FIGURES for panel, _ in curves[number]})
-    sheet = Figure(figsize=(18, 22), layout="constrained")
+    sheet = Figure(figsize=(19, 26), layout="constrained")
     sheet.suptitle(_KEY, size=15)
     for axes, (number, panel) in zip(sheet.subplots(6, 4).flat, panels, strict=False):
         theirs = points[(points.figure == number) & (points.panel == panel)]
@@ -40,15 +41,15 @@ def _draw_panel(axes, ours, theirs):
     for name, (x, y, _) in ours.items():
         is_a_curve = len(x) > 1 and (x[1:] >= x[:-1]).all()
         is_marks = not is_a_curve or "simulated" in name or name.startswith("reads")
-        colour, label = colours.get(name, "0.6"), name if name in colours else None
-        axes.plot(x, y, "." if is_marks else "-", color=colour, label=label, linewidth=1.2)
+        style = {"color": colours[name], "label": name} if name in colours else _NOT_COMPARED
+        axes.plot(x, y, "." if is_marks else "-", linewidth=1.2, **style)
     for name, each in theirs.groupby("series"):
         style = {"color": colours[name], "markerfacecolor": "none", "markersize": 7}
         axes.errorbar(each.x, each.value, each.allowed, fmt="o", **style)
     missed = theirs[~theirs.agrees]
     axes.plot(missed.x, missed.value, "x", color="red", markersize=14)
-    if colours.keys() & ours.keys():
-        axes.legend(fontsize=8.5)
+    if len(colours.keys() & ours.keys()) > 1:
+        axes.legend(loc="upper center", bbox_to_anchor=(0.5, -0.2), ncols=2, frameon=False)
 
 
 def _axis_names(path, panel):
