@@ -69,6 +69,7 @@ def copy_of_the_sources(target):
         ".gitignore",
         "Makefile",
         "requirements.txt",
+        "constraints.txt",
     ):
         shutil.copy(ROOT / name, target)
     (target / "book" / ".ipynb_checkpoints").mkdir(exist_ok=True)

@@ -68,7 +68,7 @@ def uv_pip(environment, *words):
 
 
 def install(environment, requirement):
-    uv_pip(environment, "install", "--constraint", builds.ROOT / "requirements.txt", requirement)
+    uv_pip(environment, "install", "--constraint", builds.ROOT / "constraints.txt", requirement)
     # uv compiles nothing. So each library is swapped for the tests' compiled copy of that release.
     ours = Path(sysconfig.get_path("purelib"))
     (theirs,) = environment.parent.glob("lib/*/site-packages")
@@ -218,10 +218,18 @@ def test_the_book_extra_is_pinned_and_holds_no_development_tool(environment, wit
     frozen = uv_pip(environment, "freeze", "--exclude", "fresh-companion")
     pins = [
         line.partition(" ;")[0]
-        for line in (builds.ROOT / "requirements.txt").read_text().splitlines()
+        for line in (builds.ROOT / "constraints.txt").read_text().splitlines()
     ]
     assert set(frozen.lower().replace("_", "-").split()) <= set(pins)
     assert not re.search("hmmlearn|pytest|jupyterlab=|jupyterlite", frozen)
+
+
+@pytest.mark.parametrize("python", ["3.12", "3.13", "3.14", "3.15"])
+def test_the_lock_has_wheels_for_later_pythons(python):
+    options = ["--python-version", python, "--only-binary", ":all:", "--all-extras"]
+    options += ["--constraint", "constraints.txt", "pyproject.toml"]
+    pins = builds.run(builds.BIN / "uv", "pip", "compile", *options, cwd=builds.ROOT).stdout
+    assert "scipy==" in pins
 
 
 def test_a_git_url_installs_the_same_files(repository, wheel, tmp_path):
