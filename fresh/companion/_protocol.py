@@ -11,3 +11,15 @@ FIGURE_KINDS = ("pdf", "png", "csv")
 MARK = "fresh"
 RESULTS, RESULTS_FORMAT = "results.json", 1
 WIDGET_VIEW = "application/vnd.jupyter.widget-view+json"
+
+COLOURS = {
+    "forgetful": "#D55E00",
+    "full sequence": "#0072B2",
+    "right": "#00805D",  # a right reading, and so reliability and accuracy
+    "wrong": "#B8256F",  # a wrong reading
+    "grey": "#808080",  # a collision, a sensor that is off, or a guide
+    "neutral": "#7550A8",  # the field and its radio
+    "ink": "#333333",
+    "paper": "#FFFFFF",
+}
+"""One colour has one meaning throughout the book."""

@@ -15,6 +15,7 @@ from typing import Any
 from sphinx.application import Sphinx
 from sphinx.config import Config
 
+from .._protocol import COLOURS
 from .definitions import index_definitions
 
 _SCRIPTS = {
@@ -73,6 +74,14 @@ def _show_banner(
         context["theme_announcement"] = banner
 
 
+def _name_colours(
+    app: Sphinx, page: str, template: str, context: dict[str, Any], doctree: object
+) -> None:
+    """Give book.css each colour as a variable, such as --plain-full-sequence."""
+    names = (f"--plain-{name.replace(' ', '-')}: {value};" for name, value in COLOURS.items())
+    context["metatags"] = context.get("metatags", "") + f"<style>html {{{''.join(names)}}}</style>"
+
+
 def _write_notebook_scripts(app: Sphinx, error: Exception | None) -> None:
     """Each notebook as a script, through which toolbar.js saves it from the disk."""
     for path in app.outdir.glob("_downloads/*/*.ipynb"):
@@ -92,6 +101,7 @@ def setup(app: Sphinx) -> dict[str, bool]:
     app.connect("doctree-read", index_definitions)
     app.connect("html-page-context", _choose_scripts, priority=900)
     app.connect("html-page-context", _show_banner)
+    app.connect("html-page-context", _name_colours)
     app.connect("build-finished", _write_notebook_scripts)
     app.connect("build-finished", _drop_icon_script)
     return {"parallel_read_safe": True}
