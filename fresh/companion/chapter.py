@@ -1,20 +1,13 @@
 """Everything that the book's notebooks import besides the models."""
 
-from collections.abc import Callable, Iterable
-from types import ModuleType
-from typing import Any
-
 import numpy as np
-from IPython import display as ipython
-from matplotlib.figure import Figure
 from numpy.typing import ArrayLike
 
-from .. import Network, Source, sweep
 from .._numerics import Floats
-from ._notebook import display
 from ._notebook.beginning import begin
 from ._notebook.claims import Ledger
 from ._notebook.display import say, table
+from ._notebook.drawings import share_within, short_jams, spells, timeline
 from ._notebook.explorer import Curve, View, explorer
 from ._notebook.figures import publish, with_error
 from ._notebook.gliding import gliding
@@ -51,7 +44,6 @@ __all__ = [
     "Slider",
     "Steering",
     "View",
-    "against_radius",
     "begin",
     "dots",
     "explorer",
@@ -62,11 +54,14 @@ __all__ = [
     "panels",
     "publish",
     "ratio",
-    "replay",
     "report",
     "say",
     "scene",
+    "share_within",
+    "short_jams",
+    "spells",
     "table",
+    "timeline",
     "with_error",
 ]
 
@@ -85,29 +80,6 @@ def glides(scenario: Scenario, **nodes: int) -> dict[str, Glide]:
         "q": ("Source speed q", q, q / 25, fastest, "log"),
     }
     return {name: Glide(*ranges[name], count) for name, count in nodes.items()}
-
-
-def replay(
-    name: str, caption: str, runs: dict[str, Any], still: Figure, widget: Callable[[], Any]
-) -> None:
-    """Show a widget of your own in Jupyter, and the still picture elsewhere.
-
-    The site cannot run a widget; :func:`scene` makes pictures that move in both.
-    """
-    picture = display.picture(display.preview(still))
-    ipython.display(display.with_widget(picture, widget), raw=True)
-    say(caption)
-
-
-def against_radius(
-    receiver: ModuleType,
-    source: Source,
-    network: Network,
-    radii: Iterable[float],
-    location_aware: bool = False,
-) -> Floats:
-    """The receiver's mean entropy at each radius."""
-    return sweep(receiver, source, network, location_aware=location_aware, radius=list(radii)).value
 
 
 def ratio(entropy: ArrayLike, reference: ArrayLike) -> Floats:

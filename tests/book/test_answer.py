@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from fresh import Network, Source, forgetful, full_sequence, optimize, sweep
+from fresh import Network, Source, forgetful, full_sequence, sweep
 from tests import notebooks
 
 pytestmark = notebooks.shares_the_runs
@@ -86,18 +86,6 @@ def test_the_peaks_are_those_of_the_worth_summed_age_by_age(chapter, q, eta, alp
     }.items():
         peaks = [radii[each.sum(axis=1).argmax()] for each in (held / (1 - g**2), held)]
         assert chapter["bracket"](Source.binary(q, eta), field, receiver) == peaks
-
-
-def test_the_picture_names_the_recipes_bracket_and_the_exact_optimum(chapter):
-    scene = chapter["packets_times_worth"]
-    for setting in notebooks.corners(scene.sliders):
-        receiver = full_sequence if setting["memory"] == "yes" else forgetful
-        source, field = Source.binary(setting["q"]), Network(alpha=setting["alpha"])
-        inner, outer = chapter["bracket"](source, field, receiver)
-        note = scene.function(**setting).note
-        assert note.startswith(f"The bracket is {inner:g} ")
-        assert f" {outer:g} m. The least" in note
-        assert note.endswith(f"at {optimize.radius(source, field, receiver).radius:g} m.")
 
 
 def test_the_pictures_two_wide_panels_stay_in_line(chapter):

@@ -112,9 +112,9 @@ def test_a_figure_is_drawn_from_the_cells_in_sight_without_the_model(name, monke
     [
         ("network.aoi_radius, source.entropy, ch.look(fresh.forgetful)", set()),
         ("fresh.forgetful.entropy(source, network.channel())", {"entropy", "Network.channel"}),
-        ("ch.against_radius(fresh.forgetful, source, network, [50])", {"sweep"}),
+        ("scenario.source()", {"Source.binary"}),
     ],
 )
 def test_the_watch_tells_a_calculation_from_a_description(code, expected):
-    models = {"source": fresh.Source.binary(), "network": fresh.Network()}
+    models = {"source": fresh.Source.binary(), "network": fresh.Network(), "scenario": Scenario()}
     assert calls_to_the_model(code, {"fresh": fresh, "ch": chapter} | models) == expected

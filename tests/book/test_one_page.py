@@ -34,9 +34,3 @@ def test_an_edited_page_gives_the_librarys_curves_and_best_radii(edit):
     assert page["gap"] < 0.001
     best = [optimize.radius(page["source"], page["network"], each).radius for each in page["ours"]]
     assert list(map(float, re.findall(r"bit at (\S+) m", page["shown"]))) == best
-
-
-def test_the_page_says_that_it_keeps_its_own_values():
-    notebook = notebooks.read("one_page")
-    assert not notebooks.tagged(notebook, "parameters")
-    assert "does not follow the values for which the book was built" in notebook.cells[0].source

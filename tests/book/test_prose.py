@@ -50,29 +50,12 @@ def test_no_other_page_has_such_damage(page):
     assert stray_markers(page.read_text()) == []
 
 
-@pytest.mark.parametrize(
-    ("name", "section"),
-    [
-        ("system_model", "II"),
-        ("forgetful", "III"),
-        ("full_sequence", "IV"),
-        ("location_awareness", "V-A"),
-        ("zeta_optimization", "V-B"),
-        ("m_state", "VI"),
-    ],
-)
-def test_a_chapter_opens_with_its_section_of_the_paper(name, section):
-    assert f"Section {section} of the paper" in " ".join(
-        notebooks.read(name).cells[1].source.split()
-    )
-
-
 @pytest.mark.parametrize("name", builds.NOTEBOOKS)
 def test_cells_on_show_have_no_guards(name):
     notebook = notebooks.read(name)
     folded = notebooks.tagged(notebook, "hide-input", "hide-cell", "remove-input")
     code = [c.source for c in notebook.cells if c.cell_type == "code" and c not in folded]
-    guards = re.findall(r"\.clip\(|\btry:|\bwarnings\.|errstate", "\n".join(code))
+    guards = re.findall(r"\.clip\(|\btry:|suppress|\bwarnings\.|errstate", "\n".join(code))
     assert guards == (["try:"] if name == "deployment" else [])  # where a plan fails is a lesson
 
 

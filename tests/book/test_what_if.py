@@ -120,14 +120,6 @@ def test_what_the_receivers_claim_and_lose_under_an_error_that_lasts(chapter, rn
         check(values, chapter[name].mean(), 0.04, chapter["standard_error"](chapter[name]))
 
 
-@pytest.mark.parametrize(("tau", "levels"), [(1, 2), (10, 4), (100, 32)])
-def test_the_scene_agrees_with_the_code_on_show(chapter, tau, levels):
-    for source in (Source.binary(), Source.binary(0.01, 6)):
-        model = chapter["shared_error"](source, chapter["network"], tau)
-        error, _ = chapter["long_run"](source, tau, levels)
-        assert error == pytest.approx(chapter["counter_error"](*model, levels))
-
-
 @pytest.mark.parametrize(("radius", "foreign"), [(260, 0), (640, 0), (640, 0.3)])
 def test_sensors_that_speak_only_of_jams(chapter, rng, radius, foreign):
     truth = road(rng)

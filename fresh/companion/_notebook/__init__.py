@@ -1,1 +1,1 @@
-"""What runs in a kernel: figures, their style, explorers and the ledger of claims."""
+"""What runs in a kernel. Start with `beginning`, then `figures` and `explorer`."""

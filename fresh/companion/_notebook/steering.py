@@ -6,11 +6,11 @@ The site gets a table of the next belief for each button, and interpolates in it
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from html import escape
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 
-from ... import information
+from ... import Network, Source, information
 from . import display
 from .panel import STYLE, Panel
 from .scene import Frame, as_html, pieces, still
@@ -35,6 +35,27 @@ class Steering:
     buttons: Mapping[str, Any]
     start: float
     caption: str
+
+    @classmethod
+    def of(cls, name: str, source: Source, network: Network, lesson: str, *, memory: bool) -> Self:
+        """The forgetful receiver's belief, and with `memory` the full-sequence one's as well."""
+        prior, speed = source.stationary[1], source.matrix[0, 1] + source.matrix[1, 0]
+        pause, emission = max(round(0.2 / speed), 1), network.channel().emission
+
+        def all_packets(belief: Any, reading: int | None) -> Any:
+            if reading is None:
+                return prior + (belief - prior) * (1 - speed) ** pause
+            jammed = np.clip(prior + (belief - prior) * (1 - speed), 1e-15, 1 - 1e-15)
+            evidence = jammed * emission[1, reading]
+            return evidence / (evidence + (1 - jammed) * emission[0, reading])
+
+        def last_packet(belief: Any, reading: int | None) -> Any:
+            return all_packets(belief if reading is None else prior, reading)
+
+        rules = {"forgetful": last_packet} | ({"full sequence": all_packets} if memory else {})
+        buttons = {"○ Send “clear”": 0, "● Send “jammed”": 1, f"… Wait {pause:,} slots": None}
+        disc = f"In a disc of {network.radius:g} m, a packet is right {network.accuracy:.0%}"
+        return cls(name, rules, buttons, prior, f"{lesson} {disc} of the time.")
 
     def show(self) -> None:
         picture = still(self.frame([]))

@@ -1,7 +1,7 @@
 """One set of parameters, and the sweeps that follow from it."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import asdict, dataclass
 from typing import Any
 
@@ -131,6 +131,34 @@ class Scenario:
         # Denser near the centre, where curves are steep.
         chosen = 1 + (rings - 1) * np.linspace(0, 1, count) ** 1.4
         return ring_width * np.unique(chosen.round())
+
+    def explorer_radii(self, ring_width: float, *best: float) -> Floats:
+        """Every ring where a best radius may lie, those beside the `best` ones, and a few more."""
+        rings = self.radii(ring_width)
+        few = (np.arange(len(rings)) % 5 == 1) | (len(rings) <= 40)
+        beside = np.add.outer(best, [-ring_width, 0, ring_width]).ravel()
+        drawn = np.r_[rings[few | (rings < 1.03 * self.aoi_radius)], beside]
+        return ring_width * np.unique(np.round(drawn / ring_width).clip(1)).astype(np.float64)
+
+    def random_models(self, count: int, names: str) -> Iterator[tuple[Source, Network]]:
+        """Draw the named parameters in turn, `trials` or else `count` times, from the `seed`."""
+        rng = np.random.default_rng(self.seed)
+
+        def between(low: float, high: float) -> float:
+            return float(low * (high / low) ** rng.random())
+
+        draws: dict[str, Callable[[], Any]] = {
+            "q": lambda: between(1e-4, 0.03),
+            "eta": lambda: between(1, 25) if rng.random() < 0.5 else 1,
+            "ring_width": lambda: round(between(2, 25)),
+            "density": lambda: between(0.01, 0.1),
+            "zeta": lambda: between(1e-5, 1e-3),
+            "erasure": lambda: rng.uniform(0, 0.3),
+            "alpha": lambda: between(0.005, 0.16),
+        }
+        for _ in range(count if self.trials is None else self.trials):
+            drawn = {name: draws[name]() for name in names.split()}
+            yield Source.binary(drawn.pop("q"), drawn.pop("eta")), Network(**drawn)
 
     def eta_sweep(self) -> Floats:
         """η from 1 to 50, widened to take in this scenario's and cut where ηq reaches 1."""

@@ -68,22 +68,6 @@ def test_whole_numbers_are_spaced_as_their_stops_are():
     assert all(type(value) is int for value in fine)
 
 
-def test_a_replay_keeps_the_names_that_it_was_shown_with():
-    cell = """
-import ipywidgets
-from fresh.companion import chapter as ch
-scale, label, button = 2, ipywidgets.Label(), ipywidgets.Button()
-def mine():
-    button.on_click(lambda _: setattr(label, "value", str(scale)))
-    return ipywidgets.VBox([button, label])
-ch.replay("mine", "Mine.", {}, ch.panels()[0], mine)
-scale = 100
-button.click()
-"""
-    exec(cell, notebook := {"__name__": "__main__"})
-    assert notebook["label"].value == "2"
-
-
 @pytest.mark.parametrize(("end", "tick"), [(4e6, "2000000"), (4e-5, "0.00002")])
 def test_a_tick_has_no_exponent(end, tick):
     panel = chapter.Panel(x=(0, end), x_label="x")
