@@ -157,8 +157,9 @@
       box.replaceChildren();
       add(box, "strong", "", `${data.xLabel.replace(/ \[.*/, "")} ${amount(at, data.xLabel, 4)}`);
       for (const [label, [x, y]] of curves) {
-        const k = nearest(x, at);
-        add(box, "div", "", `${label} ${height(y[k], data)}`).style.borderColor = data.series[label].color;
+        const row = add(box, "div");
+        row.style.setProperty("--colour", data.series[label].color);
+        add(row, "span", "", `${label} ${height(y[nearest(x, at)], data)}`);
       }
       rule.hidden = box.hidden = false;
       const left = scale.left(at);

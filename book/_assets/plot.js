@@ -14,7 +14,7 @@ class Plot {
   static path(parent, look, d = "") {
     const dots = look.linestyle === "none";
     return Plot.add(parent, "path", {
-      d, class: "curve", stroke: look.color,
+      d, class: "curve", style: `--colour:${look.color}`,
       "stroke-width": dots ? 1.7 * (look.markersize ?? 6) : 1.3 * (look.linewidth ?? 1.8),
       "stroke-linecap": !dots ? "butt" : look.marker === "s" ? "square" : "round",
       "stroke-dasharray": Plot.DASHES[look.linestyle] ?? "none",

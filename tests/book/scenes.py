@@ -6,6 +6,7 @@ import pytest
 from playwright.sync_api import expect
 
 from fresh import Network, Source, simulation
+from fresh.companion.chapter import COLOURS
 from tests import live, notebooks, oracles
 
 PHONE_SCREEN = 844 - 48  # pixels below the page's header
@@ -90,9 +91,10 @@ def check_it_plays_a_run_of_the_model(root):
 
 def check_the_disc_really_widens(root):
     control, widths = root.locator("[data-parameter=radius]"), {}
+    green = root.locator(f"[style*='{COLOURS['right']}'] path.line")
     for key in ("Home", "End"):
         control.press(key)
-        rim = root.locator(".in-right path.line").evaluate("path => path.getBBox().width")
+        rim = green.evaluate("path => path.getBBox().width")
         widths[float(control.get_attribute("aria-valuetext"))] = rim
     assert widths == pytest.approx({40: 1000 * 40 / 560, 560: 1000}, abs=2)
 

@@ -13,23 +13,12 @@ import numpy as np
 from matplotlib.ticker import MaxNLocator
 from numpy.typing import ArrayLike
 
+from .._protocol import COLOURS
 from .sliders import plain
-from .style import COLOURS
 
 Ticks = Mapping[float, str]
-
-
-def _css_name(colour: str) -> str:
-    return colour.replace(" ", "-")
-
-
-# The site sets these variables for its light and its dark theme. Elsewhere the fallbacks apply.
-_FALLBACKS = COLOURS | {"ink": "currentcolor", "paper": "var(--jp-layout-color1, white)"}
-_COLOUR_RULES = "".join(
-    f".panels .in-{_css_name(name)} {{ color: var(--{_css_name(name)}, {fallback}); }}\n"
-    for name, fallback in _FALLBACKS.items()
-)
-STYLE = f"<style>\n{Path(__file__).with_suffix('.css').read_text()}{_COLOUR_RULES}</style>"
+STYLE = f"<style>\n{Path(__file__).with_suffix('.css').read_text()}</style>"
+_OF_THE_PAGE = {"ink": "", "paper": ' class="paper"'}  # colours that follow the reader's theme
 
 
 class Options(TypedDict, total=False):
@@ -69,10 +58,7 @@ class Panel:
         tick_room = 12 + 8 * max(map(len, y_ticks.values()), default=0)  # 8 px a character
         left, below = tick_room + 20 * bool(y_label), 8 + 16 * bool(x_ticks) + 18 * bool(x_label)
         self.outer_height = 30 + height + below
-        words = (
-            f'<span class="in-{_css_name(colour)}">{escape(word)}</span>'
-            for word, colour in (key or {}).items()
-        )
+        words = (_coloured("span", colour, escape(word)) for word, colour in (key or {}).items())
         size = (
             f"max-width:{height}px;aspect-ratio:1;margin:auto" if square else f"height:{height}px"
         )
@@ -168,11 +154,10 @@ class Panel:
         """Where x is the slot, fade all that was drawn so far to the right of the present one."""
         first, last = self._x
         moved = f"transform:translateX(calc((var(--slot) + {0.5 - first}) / {last - first} * 100%))"
-        self._add(
-            f'<svg y="-4%" height="108%" style="overflow:hidden"><g style="{moved}">'
-            '<rect class="in-paper" width="100%" height="100%" opacity="0.85"/>'
-            '<rect class="in-grey" width="1" height="100%"/></g></svg>'
-        )
+        veil = _coloured("g", "paper", '<rect width="100%" height="100%" opacity="0.85"/>')
+        edge = _coloured("g", "grey", '<rect width="1" height="100%"/>')
+        moving = f'<g style="{moved}">{veil}{edge}</g>'
+        self._add(f'<svg y="-4%" height="108%" style="overflow:hidden">{moving}</svg>')
 
     def _shares(self, x: ArrayLike, y: ArrayLike) -> Any:
         """(2, points) shares of the width from the left, and of the height from the top."""
@@ -191,18 +176,23 @@ class Panel:
         self._add(f'<svg {stretched}><path {stroke} d="{outline}"/></svg>', colour, options)
 
     def _add(self, element: str, colour: str = "ink", options: Options | None = None) -> None:
-        if colour not in COLOURS:
-            raise ValueError(f"colour must be one of {', '.join(COLOURS)}, got {colour!r}")
-        options, classes, attributes = options or {}, f"in-{_css_name(colour)}", ""
+        options, element = options or {}, _coloured("g", colour, element)
         if "opacity" in options:
             element = f'<g opacity="{options["opacity"]:.2f}">{element}</g>'
         if "during" in options:
             first, gone = options["during"]
-            classes += " timed"
-            attributes += f' style="--from:{first};--to:{gone}"'
+            element = f'<g class="timed" style="--from:{first};--to:{gone}">{element}</g>'
         if "name" in options:
-            attributes += f' data-name="{escape(options["name"])}"'
-        self._marks.append(f'<g class="{classes}"{attributes}>{element}</g>')
+            element = f'<g data-name="{escape(options["name"])}">{element}</g>'
+        self._marks.append(element)
+
+
+def _coloured(tag: str, colour: str, content: str) -> str:
+    """An element that carries its own colour, from which the site derives each theme's shade."""
+    if colour not in COLOURS:
+        raise ValueError(f"colour must be one of {', '.join(COLOURS)}, got {colour!r}")
+    attribute = _OF_THE_PAGE.get(colour, f' style="--colour:{COLOURS[colour]}"')
+    return f"<{tag}{attribute}>{content}</{tag}>"
 
 
 def _round_ticks(ends: tuple[float, float], most: int) -> Ticks:

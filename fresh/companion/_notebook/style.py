@@ -8,24 +8,13 @@ import matplotlib.style
 from matplotlib.figure import Figure
 
 from ... import forgetful, full_sequence
+from .._protocol import COLOURS as COLOURS
 
 Look = dict[str, Any]
 
 RECEIVERS = {"forgetful": forgetful, "full sequence": full_sequence}
 RADIUS = "Coverage radius [m]"
 ENTROPY = "Mean entropy [bit]"
-
-COLOURS = {
-    "forgetful": "#D55E00",
-    "full sequence": "#0072B2",
-    "right": "#00805D",  # a right reading, and so reliability and accuracy
-    "wrong": "#B8256F",  # a wrong reading
-    "grey": "#808080",  # a collision, a sensor that is off, or a guide
-    "neutral": "#7550A8",  # the field and its radio
-    "ink": "#333333",
-    "paper": "#FFFFFF",
-}
-"""One colour has one meaning throughout the book."""
 
 # A hue says whose curve it is. Solid is the plain case, and each variant has its dashes and shade.
 _SHADES: dict[ModuleType | None, list[str]] = {

@@ -15,6 +15,7 @@ from playwright.sync_api import expect
 
 import fresh
 from fresh.companion._builder import citation
+from fresh.companion.chapter import COLOURS
 from tests import builds, notebooks
 from tests.book.scenes import check_the_keyboard_reaches_the_frames_that_jupyter_shows
 
@@ -65,7 +66,12 @@ def top_of(page, selector):
 def check_fit_and_colours(page, width, scheme):
     page.evaluate("inspect.settled")
     assert each(page, "html", "[it.dataset.theme, it.scrollWidth]") == [[scheme, width]]
-    assert page.evaluate("inspect.faintText('.verdict', false)") == []
+    coloured = ".verdict, span.forgetful, span.full-sequence, [style*='--colour']"
+    assert page.evaluate("all => inspect.faintText(all, false)", coloured) == []
+    # A receiver's name in the text has the colour of its marks.
+    for name in ("forgetful", "full sequence"):
+        its_own = f"span.{name.replace(' ', '-')}, [style*='{COLOURS[name]}']"
+        assert len(set(each(page, its_own, "getComputedStyle(it).color"))) <= 1
 
 
 def check_desktop(page, name):
