@@ -23,6 +23,7 @@
   }
 
   // A viewer maps the sliders' positions to {curves: {label: [x, y, errors?]}, note}.
+  // The errors are standard errors in a stored view, and those of the interpolation in a gliding one.
   function lookUp({ sliders, arrays, views }) {
     return (positions) => {
       const { curves, note } = views[controls.setting(sliders, positions)];
@@ -54,6 +55,8 @@
   function interpolate(data) {
     const { scales, nodes, lengths, varying, powers, error, nearZero } = data.glide;
     const table = unpack(data.glide.table);
+    const split = (row) => Object.fromEntries(Object.entries(lengths).map(([label, length]) => [label, [row.splice(0, length), row.splice(0, length)]]));
+    const varies = split(data.glide.row.map((_, k) => varying.includes(k)));
 
     function curvesAt(positions, thinned, without) {
       const weights = positions
@@ -61,18 +64,18 @@
         .reduce((all, axis) => all.flatMap((a) => axis.map((b) => a * b)));
       const row = [...data.glide.row];
       combine(weights, table).forEach((root, k) => (row[varying[k]] = Math.max(root, 0) ** powers[k]));
-      return Object.fromEntries(Object.entries(lengths).map(([label, length]) => [label, [row.splice(0, length), row.splice(0, length)]]));
+      return split(row);
     }
 
     return (positions) => {
       const curves = curvesAt(positions);
-      for (const curve of Object.values(curves)) {
+      const onNodes = positions.every((at, k) => nodes[k].includes(data.sliders[k].values[at]));
+      for (const [label, curve] of Object.entries(curves)) {
         const floor = nearZero * Math.max(...curve[1]);
-        curve.push(curve[1].map((value) => error * Math.max(value, floor)));
+        curve.push(curve[1].map((value, k) => (varies[label][1][k] && !onNodes ? error * Math.max(value, floor) : 0)));
       }
       // How the curves move when one or two nodes of a slider are left out tells which radii are rivals.
       const rougher = positions.flatMap((_, k) => [1, 2].map((without) => curvesAt(positions, k, without)));
-      const onNodes = positions.every((at, k) => nodes[k].includes(data.sliders[k].values[at]));
       return withMarks(curves, rougher, onNodes ? 0 : data.glide.tie, data);
     };
   }
@@ -127,11 +130,13 @@
     return { curves, note: [...first, ...remarks].join(" ") };
   }
 
-  function saveCsv(name, { columns, series }, curves) {
+  function saveCsv(name, { columns, sliderCells, series, glide }, curves, positions) {
     const quoted = (text) => (/[",\r\n]/.test(text) ? `"${text.replaceAll('"', '""')}"` : text);
     const stored = (value) => Number(value.toPrecision(6));
+    const setting = sliderCells.map((cells, k) => quoted(cells[positions[k]]));
+    const errorCells = (error) => (glide ? [0, error] : [error, 0]);
     const rows = Object.entries(curves).flatMap(([label, [x, y, errors]]) =>
-      x.map((_, k) => ["a", quoted(series[label].csv), ...[x[k], y[k], errors?.[k] ?? 0].map(stored)]),
+      x.map((_, k) => ["a", quoted(series[label].csv), ...[x[k], y[k], ...errorCells(errors?.[k] ?? 0)].map(stored), ...setting]),
     );
     const link = document.createElement("a");
     link.href = URL.createObjectURL(new Blob([[columns, ...rows].join("\n"), "\n"], { type: "text/csv" }));
@@ -141,7 +146,7 @@
   }
 
   // Reads every curve off at the pointer, or at a finger. A finger's readout stands above the plot,
-  // and stays until the reader scrolls or touches something else.
+  // and stays until the reader scrolls or touches something else. Neither goes behind the top bar.
   function addReadout(stage, plot, data) {
     const rule = add(stage, "div", "explorer-rule");
     const box = add(stage, "div", "explorer-readout");
@@ -164,7 +169,9 @@
       rule.hidden = box.hidden = false;
       const left = scale.left(at);
       Object.assign(rule.style, { left: `${left}px`, top: `${frame.top}px`, height: `${frame.bottom - frame.top}px` });
-      Object.assign(box.style, event.pointerType === "mouse" ? { top: "", bottom: "" } : { top: "auto", bottom: "100%" });
+      const bar = document.querySelector(".bd-header-article").getBoundingClientRect();
+      const top = event.pointerType === "mouse" ? frame.top : -box.offsetHeight;
+      box.style.top = `${Math.max(top, bar.bottom - stage.getBoundingClientRect().top)}px`;
       box.style.left = `${Math.max(left + box.offsetWidth + 10 < stage.offsetWidth ? left + 10 : left - box.offsetWidth - 10, 0)}px`;
     };
     hide();
@@ -184,7 +191,7 @@
     const legend = add(head, "ul", "explorer-legend");
     const bar = add(head, "div", "explorer-buttons");
     controls.button(bar, "Reset", () => inputs.reset());
-    controls.button(bar, "CSV", () => saveCsv(root.id, data, plot.curves)).title = "Save the curves on show";
+    controls.button(bar, "CSV", () => saveCsv(root.id, data, plot.curves, inputs.positions())).title = "Save the curves on show";
     const stage = add(root, "div", "explorer-stage");
     const canvas = add(stage, "div", "explorer-plot");
     canvas.setAttribute("role", "img");

@@ -6,9 +6,9 @@
   const wordsOf = (text) => text.toLowerCase().match(WORD) ?? [];
 
   function completeLink(link) {
-    // definitions.py names such an anchor after what is defined there.
-    const defined = decodeURIComponent(link.hash).match(/^#defines-\d+-(.*)/);
-    if (defined) link.after(` defines ${defined[1].replaceAll("+", " ")}`);
+    // definitions.py names such an anchor after what is defined or shown there.
+    const [, verb, name] = decodeURIComponent(link.hash).match(/^#(defines|shows)-\d+-(.*)/) ?? [];
+    if (verb) link.after(` ${verb} ${name.replaceAll("+", " ")}`);
     else link.search = new URLSearchParams({ highlight: parameter("q") });
   }
 

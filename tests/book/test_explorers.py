@@ -78,7 +78,7 @@ def test_every_setting_shows_what_fresh_computes(alone, built, name):
             note, drawn, saved = root.evaluate(AT, list(positions))
             view = explorer.function(**setting)
             check_curves(view, drawn, explorer.tolerance if glides else 1e-5)
-            check_csv(view, drawn, saved, explorer.tolerance if glides else None)
+            check_csv(view, setting, drawn, saved, explorer.tolerance if glides else None)
             assert glides or note == view.note
             for label, radius in live.best_radii(explorer, setting).items():
                 bits, low, high = live.named_lowest(note, label)
@@ -103,18 +103,22 @@ def check_the_same_but_for_digits(note, view):
         assert live.is_right(shown, float(exact)) or live.is_right(exact, float(shown))
 
 
-def check_csv(view, drawn, saved, tolerance):
-    """It holds what is drawn, with the build's error if the sliders glide, or else the model's."""
-    _, *rows = csv.reader(saved.splitlines())
+def check_csv(view, setting, drawn, saved, tolerance):
+    """It holds what is drawn and where the sliders stood, and keeps the two errors apart."""
+    heading, *rows = csv.reader(saved.splitlines())
+    assert heading[6:] == [f"slider_{name}" for name in setting]
+    assert_allclose(np.array(rows)[:, 6:].astype(float) - list(setting.values()), 0, atol=1e-9)
     for curve in (curve for curve in view.curves if len(curve.x)):
-        x, y, error = np.array([row[2:] for row in rows if row[1] == curve.label], float).T
+        numbers = np.array([row[2:6] for row in rows if row[1] == curve.label], float)
+        x, y, standard_error, interpolation_error = numbers.T
         assert_allclose([x, y], drawn[curve.label][:2], rtol=1e-5)
+        assert_allclose(standard_error, getattr(curve.y, "error", 0), rtol=1e-5)
         if tolerance is None:
-            assert_allclose(error, getattr(curve.y, "error", 0), rtol=1e-5)
-        elif y.any() and not isinstance(curve, Optimum):
-            shares = error / np.maximum(y, 0.05 * y.max())
-            assert 0 < shares.min() == pytest.approx(shares.max(), rel=1e-4)
-            assert shares.max() <= tolerance
+            assert not interpolation_error.any()
+        elif not isinstance(curve, Optimum):
+            assert np.all(interpolation_error <= tolerance * np.maximum(y, 0.05 * y.max()))
+            assert np.all(interpolation_error[np.abs(y - curve.y) > 1e-5 * y.max()] > 0)
+            assert curve.label != "AoI radius" or interpolation_error[0] == 0  # a guide's foot
 
 
 def test_perfect_readings_gain_exactly_nothing_from_location(alone, built):
@@ -184,7 +188,7 @@ def check_the_saved_file(root):
     with root.page.expect_download() as download:
         root.get_by_role("button", name="CSV").press("Enter")
     heading = download.value.path().read_text().split()[0]
-    assert heading == "panel,series,coverage_radius_m,mean_entropy_bit,standard_error"
+    assert heading.startswith("panel,series,coverage_radius_m,mean_entropy_bit,standard_error,")
     assert ("a", "forgetful") in builds.read_series(download.value.path())
 
 
@@ -196,6 +200,7 @@ def check_the_readout(root):
     curves = explorer.view(**setting).curves[:2]
     plot, readout = root.locator(".explorer-plot"), root.locator(".explorer-readout")
     k = np.abs(curves[0].x - 635).argmin()
+    root.evaluate("root => root.scrollIntoView({block: 'center', behavior: 'instant'})")
     plot.hover(position=root.evaluate("({plot}, x) => ({x: plot.scale.left(x), y: 100})", 635))
     words = rf"{curves[0].x[k]:g} mforgetful (\S+) bitfull sequence (\S+) bit"
     last, whole = re.search(words, readout.text_content()).groups()

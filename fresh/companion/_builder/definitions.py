@@ -1,7 +1,7 @@
-"""Tell the site's search where each term and symbol is defined.
+"""Tell the site's search where each term and symbol is defined, and where each figure is.
 
-A chapter defines a term by setting it in italics. A symbol is defined by the row that it starts in
-a table of the notation page; a row that starts in bold is about a formula instead.
+A chapter or the notation page defines a term by setting it in italics. A symbol is defined by the
+row that it starts in a table of that page; a row that starts in bold is about a formula instead.
 """
 
 import re
@@ -20,14 +20,28 @@ def index_definitions(app: Sphinx, doctree: nodes.document) -> None:
         cells = (row[0] for row in doctree.findall(nodes.row) if not row[0].next_node(nodes.strong))
         symbols = (symbol for cell in cells for symbol in cell.findall(nodes.math))
         found = [(symbol, _spellings(symbol.astext())) for symbol in symbols]
-    elif app.env.doc2path(app.env.docname).endswith(".ipynb"):
-        terms = doctree.findall(nodes.emphasis)
-        found = [(term, [" ".join(term.astext().split())]) for term in terms]
-    for number, (node, names) in enumerate(found):
-        anchor = f"defines-{number}-{names[0].replace(' ', '+')}"  # search.js reads the name back
+    if app.env.docname == "notation" or app.env.doc2path(app.env.docname).endswith(".ipynb"):
+        found += [
+            (term, _term_and_names(term.astext())) for term in doctree.findall(nodes.emphasis)
+        ]
+    for figure in doctree.findall(nodes.figure):
+        for number in re.findall(r"^Figure (\w+)\. ", figure.astext(), re.MULTILINE):
+            found.append((figure, [f"{word} {number}" for word in ("Figure", "Fig.", "Fig")]))
+    for place, (node, names) in enumerate(found):
+        verb = "shows" if isinstance(node, nodes.figure) else "defines"
+        anchor = f"{verb}-{place}-{names[0].replace(' ', '+')}"  # search.js reads this back
         node["ids"].append(anchor)
         entries = [("single", name, anchor, "main", None) for name in names]
         doctree += addnodes.index(entries=entries)
+
+
+def _term_and_names(term: str) -> list[str]:
+    """A term, and each name or abbreviation in it: slotted ALOHA is also found as ALOHA.
+
+    The dots rank such a part below a term that is just that word.
+    """
+    words = term.split()
+    return [" ".join(words), *(f"{word}…" for word in words if word[0].isupper() and word != term)]
 
 
 def _spellings(tex: str) -> list[str]:

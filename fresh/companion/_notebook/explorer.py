@@ -13,7 +13,7 @@ from ... import Grid
 from . import display
 from .figures import column, series_name
 from .labels import legend_above
-from .sliders import Slider, every_setting, for_the_site, live, starts
+from .sliders import Slider, every_setting, for_the_site, live, plain, starts
 from .style import Look, panels
 
 _MOST_HEADROOM = 3  # how many times further than the starting view a fixed axis may reach
@@ -124,12 +124,15 @@ class Explorer(display.Captioned):
         return ipywidgets.VBox([*live(self.sliders, redraw), plot, note])
 
     def _description(self, first: View) -> dict[str, Any]:
-        columns = [column(self.x_label, "x"), column(self.y_label, "y")]
+        axes = [column(self.x_label, "x"), column(self.y_label, "y")]
+        errors = ["standard_error", "interpolation_error"]
+        sliders = [f"slider_{name}" for name in self.sliders]
         return {
             "xLabel": self.x_label,
             "yLabel": self.y_label,
             "caption": self._whole_caption,
-            "columns": ["panel", "series", *columns, "standard_error"],
+            "columns": ["panel", "series", *axes, *errors, *sliders],
+            "sliderCells": [list(map(_cell, slider.grid)) for slider in self.sliders.values()],
             "series": _series(first),
             "sliders": for_the_site(self.sliders),
         }
@@ -148,6 +151,10 @@ class Explorer(display.Captioned):
         shown = [{"curves": {c.label: stored(c) for c in v.curves}, "note": v.note} for v in views]
         ends = fixed_ends(self.view(**self.start), views)
         return {"series": _series(*views), "arrays": list(arrays), "views": shown, "ends": ends}
+
+
+def _cell(value: float | str) -> str:
+    return series_name(value) if isinstance(value, str) else plain(value, 12)
 
 
 def _series(*views: View) -> dict[str, Look]:

@@ -146,6 +146,14 @@ def check_paper(page):
     assert each(page, "details[open]:not(.hide)") == []
 
 
+def test_a_legend_keeps_its_colours_in_high_contrast(visit, on_disk):
+    page = visit(on_disk, "index")
+    usual = each(page, ".panels .heading span", "getComputedStyle(it).color")
+    page.emulate_media(forced_colors="active")
+    assert each(page, ".panels .heading span", "getComputedStyle(it).color") == usual
+    assert len(set(usual)) > 2
+
+
 def test_a_real_pdf_holds_the_folded_figures(visit, hosted, built):
     pages = {name: (built / "html" / f"{name}.html").read_text() for name in builds.CHAPTERS}
     folded = re.compile(r'<details class="aside"((?!<section).)*class="plot"', re.S)

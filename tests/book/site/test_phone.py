@@ -8,7 +8,8 @@ from matplotlib.colors import to_rgb
 from PIL import Image
 from playwright.sync_api import expect
 
-from fresh.companion.chapter import COLOURS
+from fresh import forgetful, full_sequence
+from fresh.companion.chapter import COLOURS, look
 
 WIDTH, HEIGHT = 390, 844
 
@@ -41,6 +42,17 @@ def test_a_scenes_result_stays_below_its_sliders_as_the_page_scrolls(open_page):
     assert scene.bounding_box()["y"] < 0 < head["y"] + head["height"] <= note["y"] + 1
 
 
+@pytest.mark.parametrize(("pointer", "plot_top"), [("touch", 60), ("mouse", -50)])
+def test_a_readout_stays_clear_of_the_top_bar(open_page, pointer, plot_top):
+    page = open_page("index", WIDTH, HEIGHT)
+    plot = page.locator(".explorer-plot")
+    scroll = "top => new Promise((done) => (onscroll = done, scrollTo({top, behavior: 'instant'})))"
+    page.evaluate(scroll, plot.bounding_box()["y"] - plot_top)
+    plot.dispatch_event("pointerdown", {"pointerType": pointer, "clientX": 200})
+    bar = page.locator(".bd-header-article").bounding_box()
+    assert page.locator(".explorer-readout").bounding_box()["y"] >= bar["y"] + bar["height"] - 1 > 0
+
+
 def test_a_still_figure_enlarges_at_the_tap_and_keeps_its_hues_in_the_dark(visit, on_disk):
     page = visit(on_disk, "m_state", WIDTH, "dark")
     figure = page.locator("figure:has(img.plot):visible").first
@@ -54,11 +66,12 @@ def test_a_still_figure_enlarges_at_the_tap_and_keeps_its_hues_in_the_dark(visit
     assert image.bounding_box()["width"] == WIDTH
 
     named = [COLOURS[name] for name in ("forgetful", "full sequence", "right", "wrong", "neutral")]
+    named += [look(receiver, 1)["color"] for receiver in (forgetful, full_sequence)]
     for before, after in zip(named, as_painted(image, named), strict=True):
         hue, _, _ = colorsys.rgb_to_hsv(*to_rgb(before))
         new_hue, saturation, _ = colorsys.rgb_to_hsv(*after)
         assert abs(new_hue - hue) < 15 / 360  # half the way from orange to red or yellow
-        assert saturation > 0.25
+        assert saturation > 0.45  # or thin lines of two hues look alike
 
 
 def as_painted(image, colours):

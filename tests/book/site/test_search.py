@@ -81,6 +81,20 @@ def test_the_books_main_terms_lead_to_their_chapters_and_stress_defines_nothing(
     assert "defines" not in (stressed[1] or "")
 
 
+def test_an_abbreviation_leads_to_its_meaning_and_a_figures_name_to_the_figure(open_page):
+    page = open_page("search")
+    expected = {
+        "ALOHA": ("system_model", "slotted+ALOHA"),
+        "FS": ("notation", "FS"),
+        "Figure 1": ("system_model", "Figure+1"),
+        "fig. c": ("location_awareness", "Figure+C"),
+    }
+    results = page.evaluate(FIRST_RESULTS, list(expected))
+    assert [(name, anchor.split("-")[-1]) for name, anchor in results] == list(expected.values())
+    follow(page, search(page, "Figure 11").first.get_by_role("link"))
+    expect(page.locator("#fig11 img")).to_be_in_viewport()
+
+
 def test_a_hit_opens_at_the_word_even_in_a_fold(open_page):
     page = open_page("search")
     hits = search(page, "Kovalevsky")
