@@ -124,7 +124,9 @@ def test_a_chapter_is_sound_with_everything_changed(page, changed, capsys):
             for name, values in EXTREMES.items()
         ),
         pytest.param("real_air", NEVER_REACHED, id="a limit never reached"),
-        pytest.param("full_sequence", {"q": 0.05, "alpha": 0}, id="perfect readings at ηq = 1"),
+        pytest.param(
+            "full_sequence", {"q": 0.05, "alpha": 0, "radius": 266}, id="Figure 5, ηq = 1"
+        ),
     ],
 )
 def test_a_chapter_survives_an_extreme_scenario(page, values, tmp_path):
