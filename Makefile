@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 RECENT := -c 'import sys; sys.exit(sys.version_info < (3, 11))'
 PIP := $(BIN)/python -P -m pip
-INSTALL := $(PIP) install --quiet --constraint requirements.txt
+INSTALL := $(PIP) install --quiet --constraint constraints.txt
 QUICK := -m "not slow" $(addprefix tests/,models planning learning input numerics)
 # One thread a process, since the work is spread over processes.
 export OPENBLAS_NUM_THREADS := 1
@@ -62,9 +62,9 @@ nbdime: .venv/has-tools
 lock: | environment
 	$(PIP) install --quiet uv
 	$(BIN)/uv pip compile --quiet --universal --python-version 3.11 --no-header --no-annotate \
-		--all-extras --group dev --output-file requirements.txt pyproject.toml
+		--all-extras --group dev --output-file constraints.txt pyproject.toml
 
-.venv/has-book .venv/has-lab: .venv/has-%: requirements.txt pyproject.toml | environment
+.venv/has-book .venv/has-lab: .venv/has-%: constraints.txt pyproject.toml | environment
 	$(INSTALL) --editable ".[$*]"
 	touch $@
 
@@ -72,8 +72,8 @@ lock: | environment
 	$(INSTALL) nbval
 	touch $@
 
-.venv/has-tools: requirements.txt pyproject.toml | environment
-	$(INSTALL) --requirement requirements.txt --editable .
+.venv/has-tools: constraints.txt pyproject.toml | environment
+	$(INSTALL) --requirement constraints.txt --editable .
 	touch $@ .venv/has-book .venv/has-lab .venv/has-nbval
 
 # Make .venv if there is none. One that is there may be the user's own, so it is never replaced.

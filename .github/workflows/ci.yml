@@ -14,6 +14,7 @@ jobs:
         with:
           python-version: "3.11"
           cache: pip
+          cache-dependency-path: constraints.txt
       - name: Fetch the Pyodide release that the site loads
         run: |
           version=$(sed -n 's/^PYODIDE_VERSION = "\(.*\)"/\1/p' fresh/companion/_builder/lite.py)
@@ -43,6 +44,7 @@ jobs:
         with:
           python-version: "3.11"
           cache: pip
+          cache-dependency-path: constraints.txt
       - run: make reproduce
       - if: ${{ !cancelled() }}  # a failed run's report is wanted most
         uses: actions/upload-artifact@v7
@@ -63,7 +65,8 @@ jobs:
         with:
           python-version: "3.11"
           cache: pip
-      - run: pip install --constraint requirements.txt ".[book]"
+          cache-dependency-path: constraints.txt
+      - run: pip install --constraint constraints.txt ".[book]"
       - run: fresh build -p alpha 0.06
 
   lowest-versions:
