@@ -29,9 +29,11 @@ def begin(
     passed by name.
 
     If the variable ``out_dir`` names a folder, the figures are written there, and so is a
-    ``results.json`` under the name ``chapter``.
+    ``results.json`` under the name ``chapter``, unless a cell fails. Only a chapter with a name
+    can replace its earlier run there.
     """
     variables = {} if namespace is None else namespace
+    folder = results.cleared(variables.get("out_dir"), chapter)  # before a value can be refused
     names = set(uses.split()) if uses else variables.keys() - _ONLY_BY_NAME | parameters.keys()
     given = {name: value for name, value in variables.items() if name in names} | parameters
     known = {name: given[name] for name in PARAMETERS if name in given}
@@ -39,7 +41,7 @@ def begin(
     checked = {name: scenario.values()[name] for name in known}
     variables.update({name: checked[name] for name in known if name in variables})
     own = {name: value for name, value in given.items() if _is_a_setting(name, value)}
-    results.start(variables.get("out_dir"), chapter, own | checked)
+    results.start(folder, chapter, own | checked)
     use_style()
     warnings.formatwarning = _short_warning
     if display.build_directory():

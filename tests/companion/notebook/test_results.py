@@ -3,16 +3,20 @@
 import json
 import os
 import re
+import subprocess
 import sys
 
+import nbformat
 import numpy as np
 import pytest
+from nbformat.v4 import new_code_cell, new_notebook
 
 from fresh import Network, Source, forgetful, optimize
 from fresh.companion import chapter as ch
 from fresh.companion._builder import lab
 from fresh.companion._notebook import results
 from tests import builds, notebooks
+from tests.companion.builder.tiny_book import BEGIN, KERNEL
 
 UNITS = re.compile(r".*_(m|bit|percent|slots?|count|ratio|db|km)")
 
@@ -63,6 +67,60 @@ def test_a_second_run_replaces_its_own_chapters_files_and_no_others(tmp_path):
     with pytest.raises(ValueError, match="is not from fresh"):
         run(tmp_path)
     assert builds.contents(tmp_path) == {"fig05.png": b"mine", "results.json": b"[1]"}
+
+
+def test_a_chapter_without_a_name_replaces_only_what_its_own_kernel_wrote(tmp_path, monkeypatch):
+    run(tmp_path, chapter=None)
+    run(tmp_path, chapter=None, number=4)
+    before = builds.contents(tmp_path)
+    assert {name[:5] for name in before} == {"resul", "fig04"}
+    for chapter in (None, "other"):
+        monkeypatch.setattr(results, "_run", results._Run())  # as in a new kernel
+        with pytest.raises(ValueError, match="a chapter without a name"):
+            run(tmp_path, chapter=chapter)
+    assert builds.contents(tmp_path) == before
+
+
+def test_a_refused_value_leaves_nothing_of_the_last_run(tmp_path):
+    run(tmp_path)
+    with pytest.raises(ValueError, match="alpha"):
+        run(tmp_path, alpha=-1)
+    assert builds.contents(tmp_path) == {}
+
+
+def with_papermill(out, *cells, chapter="mine"):
+    """A chapter with a figure and a number, and then these cells, in a process of its own."""
+    setup = f"import os, time\nout_dir = {str(out)!r}\n"
+    setup += BEGIN.replace("())", f"(), chapter={chapter!r})")
+    draw = "ch.publish(ch.panels(height=1)[0], 3, '', '', '')\nch.report(least_bit=1)"
+    notebook = new_notebook(cells=list(map(new_code_cell, [setup, draw, *cells])))
+    notebook.metadata.kernelspec = KERNEL
+    nbformat.write(notebook, out.with_name("in.ipynb"))
+    command = [builds.BIN / "papermill", "in.ipynb", "out.ipynb"]
+    variables = os.environ | {"PATH": f"{builds.BIN}{os.pathsep}{os.defpath}"}
+    variables["JUPYTER_DATA_DIR"] = str(out.with_name("jupyter"))
+    return subprocess.run(command, cwd=out.parent, env=variables, capture_output=True).returncode
+
+
+# It waits until papermill has gone, and the kernel then follows within a second.
+KILL_PAPERMILL = (
+    "os.kill(parent := os.getppid(), 9)\nwhile os.getppid() == parent: time.sleep(0.01)"
+)
+
+
+@pytest.mark.parametrize("failure", ["1 / 0", "os._exit(1)", KILL_PAPERMILL])
+def test_a_run_that_fails_in_any_cell_leaves_no_results_and_can_be_repeated(tmp_path, failure):
+    run(out := tmp_path / "out", number=4)
+    assert with_papermill(out, failure, "print('Not reached')") != 0
+    assert {path.stem for path in out.glob("[!.]*")} == {"fig03"}
+    run(out, number=5)
+    assert {path.stem for path in out.iterdir()} == {"fig05", "results"}
+
+
+def test_a_run_that_succeeds_needs_no_name_and_no_closing_call(tmp_path):
+    assert with_papermill(out := tmp_path / "out", "print('The end')", chapter=None) == 0
+    assert {path.stem for path in out.iterdir()} == {"fig03", "results"}
+    assert json.loads((out / "results.json").read_text())["results"] == {"least_bit": 1}
 
 
 @pytest.mark.parametrize("out_dir", [0.1, "", __file__])
