@@ -1,14 +1,11 @@
-"""Put the book into the wheel: the pages of its table of contents, and the files beside them."""
+"""Put the book into the wheel and the sdist: its pages, and the files that they link to."""
 
-import re
 import runpy
 from pathlib import Path
+from types import SimpleNamespace
 from typing import Any
 
 from hatchling.builders.hooks.plugin.interface import BuildHookInterface
-
-PATTERNS = ["_config.yml", "_toc.yml", "CITATION.cff"]
-PATTERNS += ["book/_assets/[!.]*.css", "book/_assets/[!.]*.js"]
 
 
 class Book(BuildHookInterface):
@@ -16,12 +13,10 @@ class Book(BuildHookInterface):
         if version == "editable":  # it reads the checkout
             return
         root = Path(self.root)
-        names = re.findall(r"(?:root|file): (\S+)", (root / "_toc.yml").read_text(encoding="utf-8"))
-        paths = (root / f"{name}{suffix}" for name in names for suffix in ("", ".ipynb", ".md"))
-        pages, book = [path for path in paths if path.is_file()], root / "book"
-        beside = runpy.run_path(str(root / "fresh/companion/_builder/beside.py"))
-        others = beside["files"](book, pages)
-        files = [*pages, *(path for path in others if not beside["is_private"](path, book))]
-        files += [path for pattern in PATTERNS for path in root.glob(pattern)]
-        for name in (path.relative_to(root).as_posix() for path in files):
-            build_data["force_include"][name] = f"fresh/companion/_sources/{name}"
+        sources = SimpleNamespace(**runpy.run_path(f"{root}/fresh/companion/_builder/sources.py"))
+        pages = sources.pages(root).values()
+        files = [*pages, *sources.linked(root, pages), *sources.assets(root)]
+        names = [path.relative_to(root).as_posix() for path in files]
+        place = "fresh/companion/_sources/" if self.target_name == "wheel" else ""
+        for name in [*names, "_config.yml", "_toc.yml", "CITATION.cff"]:
+            build_data["force_include"][name] = place + name

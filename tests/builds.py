@@ -20,6 +20,7 @@ BOOK = ROOT / "book"
 STORED_FIGURES = ROOT / "tests" / "data" / "figures"
 CACHE = ".fresh-cache"  # within the output of a build
 BIN = Path(sys.executable).parent
+PATIENCE_MS = 120_000  # only a test that fails waits so long
 CHROMIUM = shutil.which(os.environ.get("FRESH_CHROMIUM", "chromium"))
 CHROMIUM_FLAGS = ["--disable-gpu", "--disable-quic", "--process-per-site"]
 CHROMIUM_FLAGS += ["--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"]  # loopback only
@@ -81,7 +82,11 @@ def copy_of_the_sources(target):
         (target / stray).write_text(
             '{"cells": [], "metadata": {}, "nbformat": 4, "nbformat_minor": 5}'
         )
-    (target / "book" / "_assets" / "Untitled.txt").write_text("mine")
+    (target / "book" / "_private").mkdir()
+    for stray in ("_assets/Untitled.txt", ".env", "_private/key.txt", "pm10/raw.csv", "draft.md"):
+        (target / "book" / stray).write_text("mine")
+    with (target / "_toc.yml").open("a") as toc:
+        print("      # - file: book/draft", file=toc)
     return target
 
 

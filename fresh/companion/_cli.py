@@ -9,7 +9,8 @@ from pathlib import Path
 from typing import Any
 
 from .. import __version__
-from ._scenario.parameters import PARAMETERS, Parameter, as_text, collect, shared
+from ._protocol import BOOK
+from ._scenario.parameters import PARAMETERS, Parameter, Unquoted, as_text, collect, shared
 from ._scenario.scenario import Scenario
 
 _BOOK_MODULES = ["papermill", "jupyter_book", "ipykernel", "matplotlib", "yaml", "tqdm"]
@@ -59,7 +60,10 @@ def _parser() -> argparse.ArgumentParser:
     commands = parser.add_subparsers(dest="command", required=True)
     build = commands.add_parser("build", help="run the notebooks; write the site and the figures")
     build.add_argument(
-        "chapters", nargs="*", metavar="CHAPTER", help="notebooks to run, such as forgetful (all)"
+        "chapters",
+        nargs="*",
+        metavar="PAGE",
+        help="what to run, such as forgetful (all); a Markdown page only renders the site",
     )
     listing = commands.add_parser("parameters", help="list the values that a build would use")
     for command in (build, listing):
@@ -118,7 +122,7 @@ def _passed(files: list[Path], pairs: list[list[str]]) -> dict[str, Any]:
         from ._scenario.files import read
 
         values = read(files[0], _own_parameters)
-    return values | collect(((name, value) for name, value in pairs), _own_parameters)
+    return values | collect(((name, Unquoted(value)) for name, value in pairs), _own_parameters)
 
 
 def _own_parameters() -> dict[str, Parameter]:
@@ -126,7 +130,7 @@ def _own_parameters() -> dict[str, Parameter]:
         return {}
     from ._builder import chapters
 
-    return chapters.own_parameters()
+    return chapters.own_parameters(BOOK.parent)
 
 
 def _listing(scenario: Scenario, passed: dict[str, Any]) -> str:
@@ -165,7 +169,7 @@ def _build(passed: dict[str, Any], chapters: list[str], options: argparse.Namesp
         if hasattr(signal, name) and signal.getsignal(getattr(signal, name)) == signal.SIG_DFL:
             signal.signal(getattr(signal, name), signal.default_int_handler)
     try:
-        build.build(passed, chapters, out, toolbar.Offer(options.lite, repository))
+        build.build(BOOK.parent, passed, chapters, out, toolbar.Offer(options.lite, repository))
     except jobs.BuildError as error:
         print(f"fresh: {error}\nNothing in {out} was replaced.", file=sys.stderr)
         return 1

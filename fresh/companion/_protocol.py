@@ -1,12 +1,20 @@
 """Names that a build, its kernels and the site share. Importing them costs nothing."""
 
+import os
 from pathlib import Path
 
 _PACKAGED = Path(__file__).parent / "_sources"
 BOOK = (_PACKAGED if _PACKAGED.is_dir() else Path(__file__).parents[2]) / "book"
 """The book's own folder: inside the installed package, or in the checkout."""
 
-BUILD_VARIABLE = "FRESH_BUILD_DIRECTORY"
+NEXT_KERNELS_VARIABLE = "FRESH_BUILD_DIRECTORY"
+BUILD_VARIABLE = f"{NEXT_KERNELS_VARIABLE}_{os.getpid()}"
+"""Names the folder in which a build collects a chapter's files.
+
+A kernel renames the first variable to this one as it starts. So a notebook that the chapter runs
+in its turn is no part of the build, although it inherits the environment.
+"""
+
 FIGURE_KINDS = ("pdf", "png", "csv")
 MARK = "fresh"
 RESULTS, RESULTS_FORMAT = "results.json", 1

@@ -22,29 +22,28 @@ Values = dict[str, Any]
 _DELIVERED = ("figures", "notebooks", "results")  # besides the site and the record
 
 
-def build(passed: Values, chapters: list[str], out: Path, offer: Offer) -> None:
-    """Build the named notebooks, or all if none is named, with the values that somebody passed."""
+def build(root: Path, passed: Values, names: list[str], out: Path, offer: Offer) -> None:
+    """Run the named pages, or all if none is named, with the values that somebody passed."""
     with tempfile.TemporaryDirectory(prefix="fresh-", ignore_cleanup_errors=True) as scratch:
-        root, work = sources.root(), Path(scratch)
-        prepared = execute(root, passed, chapters, work, out, offer)
+        work = Path(scratch)
+        prepared = execute(root, passed, names, work, out, offer)
         with cache.site(prepared, delivery.reserve(out)) as lasting:
             jobs.run("rendering the site", work, worker.render, lasting)
         html = lasting / "_build" / "html"
         if offer.lite:
-            jobs.run("adding the browser's notebooks", work, lite.build, root, work, html / "lite")
+            jobs.run("adding the browser's notebooks", work, lite.build, work, html / "lite")
         deliver(html, work, out)
 
 
 def execute(
-    root: Path, passed: Values, chapters: list[str], work: Path, out: Path, offer: Offer
+    root: Path, passed: Values, names: list[str], work: Path, out: Path, offer: Offer
 ) -> Path:
     """Run the notebooks, unless `out` cannot take them, and return the site's sources."""
     pages = sources.pages(root)
     notebooks = {name: path for name, path in pages.items() if path.suffix == ".ipynb"}
-    wanted = [_chapter_named(word, notebooks) for word in chapters] or list(notebooks)
-    # What the folder holds stays in the book, and so is brought up to date with the rest.
-    held = delivery.written(out)
-    chosen = [name for name in notebooks if name in wanted or f"notebooks/{name}.ipynb" in held]
+    named = [_page_named(word, pages) for word in names] or list(pages)
+    held = delivery.written(out)  # what the folder holds stays in the book
+    chosen = [name for name in notebooks if name in named or f"notebooks/{name}.ipynb" in held]
     figures = {name: letters.foreseen(nbformat.read(pages[name], 4)) for name in notebooks}
     letters.require_distinct(figures)
 
@@ -56,18 +55,11 @@ def execute(
     if chosen == list(notebooks):
         foreseen += [f"figures/fig{n:02}.{kind}" for n in range(1, 16) for kind in FIGURE_KINDS]
     delivery.require_free(out, foreseen)
-    kept = delivery.reserve(out)
+    kept, software = delivery.reserve(out), cache.software()
+    book = [Chapter(pages[name], passed, software, kept) for name in chosen]
+    _run(book, named, work)
 
-    for _ in range(2):  # once more if a file changed while the chapters ran
-        inputs = cache.inputs(root)
-        book = [Chapter(pages[name], passed, inputs, kept) for name in chosen]
-        _run_those_that_changed(book, wanted, work)
-        if cache.inputs(root) == inputs:
-            break
-    else:
-        print(f"fresh: warning: files in {root / 'book'} keep changing", file=sys.stderr)
-
-    for name in (*_DELIVERED, "result"):
+    for name in (*_DELIVERED, "linked", "result"):
         (work / name).mkdir()
     for chapter in book:
         notebook = work / "notebooks" / f"{chapter.name}.ipynb"
@@ -79,37 +71,41 @@ def execute(
             _write_json(work / "results" / f"{chapter.name}.json", results)
         figures[chapter.name] = [mark["number"] for mark in marks(chapter.executed.cells, "figure")]
     letters.require_distinct(figures)
+    prose = [path for path in pages.values() if path.suffix == ".md"]
+    for path in sources.linked(root, [*prose, *(work / "notebooks").iterdir()]):
+        print(f"Giving out {path.relative_to(root)}, which a page links to", file=sys.stderr)
+        sources.copy([path], root / "book", work / "linked")
     made_from = record(passed, {chapter.name: chapter.parameters for chapter in book})
     _write_json(work / "result" / "record.json", made_from)
     return site.prepare(root, work, book, made_from, offer)
 
 
-def _chapter_named(word: str, notebooks: dict[str, Path]) -> str:
-    """A chapter goes by its name, or by the path of the book's own notebook."""
+def _page_named(word: str, pages: dict[str, Path]) -> str:
+    """A page goes by its name, or by the path of the book's own file."""
     if word.lower().endswith((".yml", ".yaml", ".json")):
         raise ValueError(f"{word} is not a chapter; give a parameter file with -f")
-    path = Path(f"{word.removesuffix('.ipynb')}.ipynb")
+    path = Path(word if word.endswith((".ipynb", ".md")) else f"{word}.ipynb")
     is_a_path = Path(word).name != word or (word == path.name and path.exists())
     if is_a_path and not path.exists():
         raise ValueError(f"{word} does not exist; name a chapter, as in: fresh build forgetful")
-    if is_a_path and not any(map(path.samefile, notebooks.values())):
+    if is_a_path and not any(map(path.samefile, pages.values())):
         raise ValueError(
-            f"{word} is not one of the book's own notebooks, which are all that a build runs; "
+            f"{word} is not one of the book's own pages, which are all that a build runs; "
             "run it with papermill, or add it to book/ and _toc.yml in a clone"
         )
-    require_known("chapter", path.stem, notebooks)
+    require_known("chapter", path.stem, pages)
     return path.stem
 
 
-def _run_those_that_changed(book: list[Chapter], wanted: list[str], work: Path) -> None:
-    changed = [chapter for chapter in book if not chapter.is_up_to_date()]
-    for chapter in book:
-        if chapter not in changed:
-            print(f"Kept {chapter.name}, whose results still hold", file=sys.stderr)
-    if others := ", ".join(chapter.name for chapter in changed if chapter.name not in wanted):
-        print(f"Also updating {others}; a new --out would leave them out", file=sys.stderr)
-    if changed:
-        jobs.execute(changed, work)
+def _run(book: list[Chapter], named: list[str], work: Path) -> None:
+    """Those that are named run. So do those that have changed, since a book has one scenario."""
+    due = [chapter for chapter in book if chapter.name in named or not chapter.is_unchanged()]
+    if kept := ", ".join(chapter.name for chapter in book if chapter not in due):
+        print(f"Kept as built before: {kept}", file=sys.stderr)
+    if others := ", ".join(chapter.name for chapter in due if chapter.name not in named):
+        print(f"Also running, for a change of code, values or software: {others}", file=sys.stderr)
+    if due:
+        jobs.execute(due, work)
 
 
 def _write_json(path: Path, content: Values) -> None:

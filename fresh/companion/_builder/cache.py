@@ -1,7 +1,7 @@
 """What a build keeps for the next one into its folder: the chapters' outputs, and Sphinx's reading.
 
 Jupyter Book's own cache compares only a notebook's code, so it would keep a figure after a change
-to the model or the data. Nor does it hold the files that a chapter writes.
+to the model. Nor does it hold the files that a chapter writes.
 """
 
 import hashlib
@@ -11,8 +11,6 @@ import sys
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
-
-from . import sources
 
 _PACKAGE = Path(__file__).parents[2]
 _SEAL = "seal"
@@ -24,11 +22,6 @@ def software() -> str:
     records = {path for folder in sys.path for path in Path(folder).glob("*-info")}
     libraries = sorted((path.name, path.stat().st_mtime_ns) for path in records)
     return _digest([sys.version, libraries], _PACKAGE, files)
-
-
-def inputs(root: Path) -> str:
-    """A digest of all that any chapter may depend on, besides its own code and values."""
-    return _digest(software(), root, sources.readable(root))
 
 
 def seal(folder: Path, made_from: object) -> None:

@@ -9,15 +9,15 @@ import nbformat
 
 from .._protocol import RESULTS
 from .._scenario.parameters import OF_THE_FIELD, Parameter, own_parameter
-from . import cache, opened, sources
+from . import cache, sources
 from .parameterise import ParametersCell
 
 OUTPUTS = "outputs.json"
 
 
-def own_parameters() -> dict[str, Parameter]:
+def own_parameters(root: Path) -> dict[str, Parameter]:
     """All that the book's parameters cells declare."""
-    notebooks = (path for path in sources.pages(sources.root()).values() if path.suffix == ".ipynb")
+    notebooks = (path for path in sources.pages(root).values() if path.suffix == ".ipynb")
     declared = (pair for path in notebooks for pair in ParametersCell(path).defaults().items())
     return {name: own_parameter(default) for name, default in declared}
 
@@ -29,28 +29,29 @@ class Chapter:
     the field, which its scenario follows unless `begin` is told to use fewer.
     """
 
-    def __init__(self, path: Path, passed: dict[str, Any], inputs: str, kept: Path) -> None:
-        self.name, self.root, self.folder = (
-            path.stem,
-            path.parents[1],
-            kept / "chapters" / path.stem,
-        )
-        self._cell, self._inputs = ParametersCell(path), inputs
-        self._declared = self._cell.names() if passed else set()
+    def __init__(self, path: Path, passed: dict[str, Any], software: str, kept: Path) -> None:
+        self.name, self.path, self.folder = path.stem, path, kept / "chapters" / path.stem
+        self._cell = ParametersCell(path)
+        self._declared = set(self._cell.defaults()) if passed else set()
         wanted = self._declared | OF_THE_FIELD if self._cell.exists else set()
         self.values = {name: value for name, value in passed.items() if name in wanted}
         self.to_run = self._cell.notebook(self.values)
         self.to_run.metadata.pop("papermill", None)  # the record of an earlier run
         code = [(cell.source, cell.metadata.get("tags", [])) for cell in _code(self.to_run)]
-        self._made_from = [inputs, code]
+        if any("raises-exception" in tags for _, tags in code):
+            raise ValueError(
+                f"{path.name} has a cell tagged raises-exception, but papermill fails on any "
+                "error; catch it with try and except, and remove the tag"
+            )
+        self._made_from = [software, code]
 
-    def is_up_to_date(self) -> bool:
+    def is_unchanged(self) -> bool:
+        """Whether its last run is whole, and had this code, these values and this software."""
         return cache.is_sealed(self.folder, self._made_from)
 
     def keep(self) -> None:
-        """Let later builds reuse the run that has just ended, unless its inputs have changed."""
-        if cache.inputs(self.root) == self._inputs:
-            cache.seal(self.folder, self._made_from)
+        """Let later builds reuse the run that has just ended."""
+        cache.seal(self.folder, self._made_from)
 
     @cached_property
     def results(self) -> dict[str, Any]:
@@ -67,22 +68,16 @@ class Chapter:
     @cached_property
     def executed(self) -> Any:
         """The reader's copy: the present prose and code, the values that it used, the outputs."""
-        run = json.loads((self.folder / OUTPUTS).read_bytes())
-        used = {name: value for name, value in run["parameters"].items() if name in self.parameters}
+        shown = json.loads((self.folder / OUTPUTS).read_bytes())
+        used = {name: value for name, value in self.values.items() if name in self.parameters}
         notebook = self._cell.notebook(used)
         notebook.metadata.papermill = {"parameters": used}
-        for count, (cell, outputs) in enumerate(zip(_code(notebook), run["outputs"], strict=True)):
+        for count, (cell, outputs) in enumerate(zip(_code(notebook), shown, strict=True)):
             cell.update(execution_count=count + 1, outputs=nbformat.from_dict(outputs))
             for output in cell.outputs:
                 if "execution_count" in output:
                     output.execution_count = cell.execution_count
         return notebook
-
-    def files(self) -> list[str]:
-        """Those beside it that it opened. A folder counts with all that it holds."""
-        names = (self.folder / opened.LOG).read_text(encoding="utf-8").splitlines()
-        paths = (path.relative_to(self.root / "book") for path in sources.data(self.root))
-        return [path.as_posix() for path in paths if path.parts[0] in names]
 
 
 def _code(notebook: Any) -> list[Any]:

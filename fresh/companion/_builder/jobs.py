@@ -38,8 +38,8 @@ def execute(chapters: list[Chapter], work: Path) -> None:
         try:
             with processes.uninterrupted():  # Ctrl-C is for the build, which stops the workers
                 for chapter in queue:
-                    places = work / "running" / chapter.name, progress[chapter.name]
-                    pending[pool.submit(worker.execute, chapter, *places)] = chapter.name
+                    job = pool.submit(worker.execute, chapter, progress[chapter.name])
+                    pending[job] = chapter.name
             while pending:
                 for job in wait(pending, timeout=0.2, return_when=FIRST_COMPLETED).done:
                     name = pending.pop(job)

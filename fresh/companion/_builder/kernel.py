@@ -5,13 +5,17 @@ import os
 import sys
 from pathlib import Path
 
+from .._protocol import NEXT_KERNELS_VARIABLE
+
 NAME = "python3"  # the name that the notebooks ask for
 
 # With -P and this, the notebook's folder is searched last. A reader's own modules can then be
 # imported, but a file such as email.py or numpy.py cannot take the place of the real one.
 # Collecting garbage less often saves much of the time that imports and figures take.
 _LAUNCH = (
-    "import gc, sys; sys.path.append(''); gc.set_threshold(100_000); "
+    "import gc, os, sys; sys.path.append(''); gc.set_threshold(100_000); "
+    f"name = {NEXT_KERNELS_VARIABLE!r}; "  # see BUILD_VARIABLE
+    "os.environ[name + '_' + str(os.getpid())] = os.environ.pop(name, ''); "
     "from ipykernel.kernelapp import launch_new_instance; launch_new_instance()"
 )
 

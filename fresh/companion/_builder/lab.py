@@ -1,5 +1,6 @@
-"""The notebooks in JupyterLab. This module is also a Jupyter Server extension."""
+"""The notebooks in JupyterLab."""
 
+import filecmp
 import os
 import re
 import tempfile
@@ -33,7 +34,10 @@ def start(words: list[str]) -> None:
     ours += ["--LabApp.workspaces_dir=.ipynb_checkpoints/workspaces"]
     with tempfile.TemporaryDirectory(prefix="fresh-") as private:
         kernel.register(Path(private))
-        LabApp.launch_instance([*ours, *options])
+        server = LabApp.initialize_server([*ours, *options])
+        server.contents_manager.register_pre_save_hook(drop_live_views)
+        server.contents_manager.register_pre_save_hook(keep_unedited)
+        server.start()
 
 
 def folder_and_options(words: list[str]) -> tuple[Path, list[str]]:
@@ -54,16 +58,17 @@ def folder_and_options(words: list[str]) -> tuple[Path, list[str]]:
 
 
 def copy_pages(directory: Path) -> tuple[int, int]:
-    """Copy the pages, and the files beside them, that `directory` lacks; count copied and kept."""
+    """Copy the pages, and the files they link to, that `directory` lacks; count copied and kept."""
     if os.path.lexists(directory) and not directory.is_dir():
         raise ValueError(f"{directory} is not a directory; choose another")
-    files = [*sources.pages(sources.root()).values(), *sources.data(sources.root())]
+    pages = sources.pages(BOOK.parent).values()
+    files = [*pages, *sources.linked(BOOK.parent, pages)]
     missing = [file for file in files if not os.path.lexists(directory / file.relative_to(BOOK))]
     sources.copy(missing, BOOK, directory)
     notary = NotebookNotary()  # Jupyter withholds the pictures of a notebook that nobody has signed
-    for file in missing:
-        if file.suffix == ".ipynb":
-            notary.sign(nbformat.read(file, 4))
+    for page in (page for page in pages if page.suffix == ".ipynb"):
+        if filecmp.cmp(page, directory / page.name, shallow=False):
+            notary.sign(nbformat.read(page, 4))
     return len(missing), len(files) - len(missing)
 
 
@@ -77,18 +82,15 @@ def drop_live_views(model: dict[str, Any], **_: Any) -> None:
 
 
 def keep_unedited(model: dict[str, Any], path: str, contents_manager: Any, **_: Any) -> None:
-    """A kernel stamps its version on a notebook, and an autosave follows. That is no edit."""
+    """Opening a page of the book is no edit, though Jupyter adds to it and an autosave follows."""
     file = Path(contents_manager.root_dir, path.strip("/"))
-    if model.get("type") == "notebook" and file.is_file():
-        old, new = nbformat.read(file, 4), model["content"]
-        if [cell.source for cell in old.cells] == [cell["source"] for cell in new["cells"]]:
-            new["metadata"]["language_info"] = old.metadata.get("language_info", {"name": "python"})
-
-
-def _load_jupyter_server_extension(server: Any) -> None:
-    server.contents_manager.register_pre_save_hook(drop_live_views)
-    server.contents_manager.register_pre_save_hook(keep_unedited)
-
-
-def _jupyter_server_extension_points() -> list[dict[str, str]]:
-    return [{"module": __name__}]
+    is_ours = file.is_file() and BOOK / file.name in sources.pages(BOOK.parent).values()
+    if not is_ours or model.get("type") != "notebook":
+        return
+    old, new = nbformat.read(file, 4), model["content"]
+    for cell in new["cells"]:
+        if cell["metadata"].get("jupyter", {}).get("outputs_hidden"):
+            cell["metadata"].pop("collapsed", None)  # which says the same
+    is_unedited = [cell.source for cell in old.cells] == [cell["source"] for cell in new["cells"]]
+    if is_unedited and old.metadata.get("kernelspec") == new["metadata"].get("kernelspec"):
+        new["metadata"]["language_info"] = old.metadata.get("language_info", {"name": "python"})

@@ -1,14 +1,14 @@
 """Stock JupyterLite with a build's notebooks and package, which runs in the reader's browser."""
 
-import filecmp
 import json
+import shutil
 import subprocess
 import sys
 from pathlib import Path
 
 from jupyter_core.paths import jupyter_path
 
-from . import lite_copy, sources, wheels
+from . import lite_copy, wheels
 
 PYODIDE_VERSION = "314.0.3"
 PYODIDE_HOST = "cdn.jsdelivr.net"
@@ -29,15 +29,13 @@ _BUTTON |= {"command": "apputils:run-all-enabled", "args": {"commands": _RUN}}
 _SCRIPT = b'<script defer src="../../_static/saved_copy.js"></script>'
 
 
-def build(root: Path, work: Path, output: Path) -> str:
+def build(work: Path, output: Path) -> str:
     """Write JupyterLite with the notebooks executed in `work`, and return any complaints."""
     folder = work / "lite"
-    data = _published(sources.data(root), output.parent)
-    wheels.write_all(root, data, folder / "pypi")
-    (folder / "files").mkdir()
+    wheels.write_all(work / "linked", folder / "pypi")
+    shutil.copytree(work / "linked", folder / "files")
     for path in (work / "notebooks").iterdir():
         (folder / "files" / path.name).write_text(lite_copy.text(path, PYODIDE_HOST))
-    sources.copy(data, root / "book", folder / "files")
     config = _page_config(sorted((folder / "pypi").iterdir()))
     page = {"jupyter-lite-schema-version": 0, "jupyter-config-data": config}
     (folder / "jupyter-lite.json").write_text(json.dumps(page))
@@ -56,16 +54,6 @@ def build(root: Path, work: Path, output: Path) -> str:
         path.write_bytes(path.read_bytes().replace(b"</head>", _SCRIPT + b"</head>"))
     last_lines = result.stderr.splitlines()[-10:] or ["no message"]
     return "\n".join(last_lines) if result.returncode else ""
-
-
-def _published(files: list[Path], html: Path) -> list[Path]:
-    """Those that the site already shows or offers. JupyterLite gives out no others."""
-    public = [*html.glob("_images/*"), *html.glob("_downloads/*/*")]
-    return [
-        file
-        for file in files
-        if any(file.name == each.name and filecmp.cmp(file, each, shallow=False) for each in public)
-    ]
 
 
 def _page_config(ours: list[Path]) -> dict[str, object]:

@@ -6,7 +6,8 @@ and the reader's copy has that one alone.
 """
 
 import ast
-from collections.abc import Iterator, Mapping
+import textwrap
+from collections.abc import Collection, Iterator, Mapping
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -24,19 +25,17 @@ class ParametersCell:
         self._where, self._notebook = f"the parameters of {path.name}", nbformat.read(path, 4)
         cells = _tagged(self._notebook, "parameters", INJECTED)
         self.exists = bool(cells)
-        self._source = "\n".join(cell.source for cell in cells).lstrip("\n")
-
-    def names(self) -> set[str]:
-        """All that the cell sets, in whatever way."""
-        return {name for statement in self._statements() for name in _set_by(statement)}
+        # IPython, too, ignores a cell's indentation and its first blank lines.
+        self._source = "\n".join(textwrap.dedent(cell.source) for cell in cells).lstrip("\n")
 
     def defaults(self) -> dict[str, Any]:
-        """What the cell assigns to plain names. An expression counts as None."""
+        """The value of each name that the cell sets. One that is not spelt out counts as None."""
         found: dict[str, Any] = {}
-        for name, value in filter(None, map(_assignment, self._statements())):
-            found[name] = None
-            with suppress(ValueError, TypeError):
-                found[name] = ast.literal_eval(value)
+        for statement in self._statements():
+            found |= dict.fromkeys(_set_by(statement))
+            if assignment := self._plain_assignment(statement):
+                with suppress(ValueError, TypeError):
+                    found[assignment[0]] = ast.literal_eval(assignment[1])
         return found
 
     def notebook(self, values: Mapping[str, Any]) -> Any:
@@ -55,42 +54,46 @@ class ParametersCell:
             raise ValueError(f"in {self._where}, move the magic that spans lines to another cell")
         return ast.parse(str(python), self._where).body
 
+    def _plain_assignment(self, statement: ast.stmt) -> tuple[str, ast.expr] | None:
+        """The name and the value of `name = value`, unless IPython had to rewrite the line."""
+        match statement:
+            case ast.Assign([ast.Name(name)], value) | ast.AnnAssign(ast.Name(name), _, value):
+                python = TransformerManager().transform_cell(self._source)
+                line = statement.lineno - 1
+                if value and python.splitlines()[line] == self._source.splitlines()[line]:
+                    return name, value
+        return None
+
     def _source_with(self, values: Mapping[str, Any]) -> str:
-        """A plain assignment gets the new value. Any other way to set a name is followed by it."""
+        """Each assignment gets its new value, and a name that the cell lacks gets a last line."""
         lines = f"{self._source}\n".encode().splitlines(keepends=True)  # ast counts in bytes
-        missing = set(values)
+        missing = dict(values)
         for statement in reversed(self._statements()):
-            names = set(_set_by(statement))
-            names = set(values) if "*" in names else names & values.keys()
-            missing -= names
-            last = (statement.end_lineno or statement.lineno) - 1
-            assignment = _assignment(statement)
+            assignment = self._plain_assignment(statement)
             if assignment and assignment[0] in values:
                 name, old = assignment
                 first, last = old.lineno - 1, (old.end_lineno or old.lineno) - 1
                 before, after = lines[first][: old.col_offset], lines[last][old.end_col_offset :]
                 lines[first : last + 1] = [before + repr(values[name]).encode() + after]
+                missing.pop(name, None)
             else:
-                lines[last + 1 : last + 1] = _lines(values, names)
-        return b"".join([*lines, *_lines(values, missing)]).decode().removesuffix("\n")
+                self._refuse(values.keys() & _set_by(statement))
+        nodes = (node for statement in self._statements() for node in ast.walk(statement))
+        self._refuse(missing.keys() & (node.id for node in nodes if isinstance(node, ast.Name)))
+        lines += [f"{name} = {value!r}\n".encode() for name, value in missing.items()]
+        return b"".join(lines).decode().removesuffix("\n")
 
-
-def _lines(values: Mapping[str, Any], names: set[str]) -> list[bytes]:
-    return [f"{name} = {values[name]!r}\n".encode() for name in values if name in names]
+    def _refuse(self, names: Collection[str]) -> None:
+        if names:
+            raise ValueError(
+                f"to pass {min(names)}, set it in {self._where} by a plain line "
+                f"`{min(names)} = value`, and in no other way"
+            )
 
 
 def _tagged(notebook: Any, *tags: str) -> list[Any]:
     code = (cell for cell in notebook.cells if cell.cell_type == "code")
     return [cell for cell in code if set(tags) & set(cell.metadata.get("tags", []))]
-
-
-def _assignment(statement: ast.stmt) -> tuple[str, ast.expr] | None:
-    """The name and the value of `name = value`."""
-    match statement:
-        case ast.Assign([ast.Name(name)], value) | ast.AnnAssign(ast.Name(name), _, value):
-            is_magic = value and ast.unparse(value).startswith("get_ipython()")
-            return (name, value) if value and not is_magic else None
-    return None
 
 
 def _set_by(statement: ast.stmt) -> Iterator[str]:

@@ -29,8 +29,8 @@ def prepare(
 ) -> Path:
     """Write work/site from the book's sources and its executed chapters."""
     site, passed = work / "site", {name: record["parameters"][name] for name in record["passed"]}
-    files = [*sources.pages(root).values(), *sources.assets(root), *sources.data(root)]
-    sources.copy(files, root / "book", site)
+    sources.copy([*sources.pages(root).values(), *sources.assets(root)], root / "book", site)
+    shutil.copytree(work / "linked", site, dirs_exist_ok=True)
     shutil.copytree(work / "notebooks", site / "notebooks", dirs_exist_ok=True)
     shutil.copytree(work / "figures", site / "figures", dirs_exist_ok=True)
     _configure(root, site, offer.repository)
@@ -68,7 +68,7 @@ def prepare(
             if offer.lite:
                 button = new_markdown_cell(run_button(path.name))
                 notebook.cells.insert(first_picture(notebook.cells) + 1, button)
-            foot = new_markdown_cell(toolbar(path.name, chapter.files(), offer))
+            foot = new_markdown_cell(toolbar(path.name, offer))
             notebook.cells = [*_page(notebook.cells, chapter.folder), foot]
         else:
             notebook = nbformat.read(path, 4)

@@ -1,22 +1,27 @@
-"""The book's source files: the pages of its table of contents, and what lies beside them."""
+"""The book's source files: the pages of its table of contents, and the files that they link to.
 
+Nothing else is ever given out. hatch_build.py runs this file too, so it imports nothing of ours.
+"""
+
+import json
+import os
 import re
 import shutil
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any
+from urllib.parse import unquote
 
 import yaml
-
-from .._protocol import BOOK
-from . import beside
+from markdown_it import MarkdownIt
+from mdit_py_plugins.colon_fence import colon_fence_plugin
+from mdit_py_plugins.myst_blocks import myst_block_plugin
+from mdit_py_plugins.myst_role import myst_role_plugin
 
 _MYST_NOTEBOOK = re.compile(r"\A---\n(?:(?!---).*\n)*?(jupytext|kernelspec|file_format):")
-
-
-def root() -> Path:
-    """The directory with book/, _config.yml and _toc.yml: inside the wheel, or the checkout."""
-    return BOOK.parent
+_MYST = MarkdownIt().use(colon_fence_plugin).use(myst_block_plugin).use(myst_role_plugin)
+_SHOW_A_FILE = {"{image}", "{figure}", "{include}", "{literalinclude}"}
+_HOLD_CODE = {"{code}", "{code-block}", "{sourcecode}", "{raw}"}
 
 
 def pages(root: Path) -> dict[str, Path]:
@@ -48,7 +53,8 @@ def _page(root: Path, file: str) -> Path:
     if path.suffix == ".md" and _MYST_NOTEBOOK.match(path.read_text(encoding="utf-8-sig")):
         raise ValueError(
             f"{path.name} is a MyST notebook, which papermill cannot run; "
-            f"convert it with: jupytext --to ipynb book/{path.name}"
+            f"convert it with `jupytext --to ipynb book/{path.name}`, "
+            f"and name {path.stem}.ipynb in _toc.yml and in links"
         )
     return path
 
@@ -59,14 +65,40 @@ def assets(root: Path) -> list[Path]:
     return [path for path in found if path.suffix in (".css", ".js")]
 
 
-def readable(root: Path) -> list[Path]:
-    """The modules, tables and pictures beside the pages, any of which a chapter may read."""
-    return beside.files(root / "book", pages(root).values())
+def linked(root: Path, read: Iterable[Path]) -> list[Path]:
+    """The files of book/, besides its pages, that the pages in `read` link to or show."""
+    book = root / "book"
+    targets = {target for page in read for text in _prose(page) for target in _targets(text)}
+    paths = {Path(os.path.normpath(book / target.lstrip("/"))) for target in targets}
+    paths -= {book / f"{name}{suffix}" for name in pages(root) for suffix in (".ipynb", ".md")}
+    return sorted(path for path in paths if path.is_relative_to(book) and os.path.isfile(path))
 
 
-def data(root: Path) -> list[Path]:
-    """Those of them that may travel with the pages."""
-    return [path for path in readable(root) if not beside.is_private(path, root / "book")]
+def _prose(page: Path) -> Iterator[str]:
+    """All the Markdown of a page, with that which its cells have computed."""
+    text = page.read_text(encoding="utf-8-sig")
+    if page.suffix == ".md":
+        yield text
+        return
+    for cell in json.loads(text)["cells"]:
+        if cell["cell_type"] == "markdown":
+            yield "".join(cell["source"])
+        for output in cell.get("outputs", []):
+            yield "".join(output.get("data", {}).get("text/markdown", ""))
+
+
+def _targets(markdown: str) -> Iterator[str]:
+    for block in _MYST.parse(markdown):
+        directive, _, argument = block.info.strip().partition(" ")
+        if directive in _SHOW_A_FILE:
+            yield argument.strip()
+        if directive.startswith("{") and directive not in _HOLD_CODE:
+            yield from _targets(block.content)
+        for part in block.children or []:
+            if address := part.attrs.get("href") or part.attrs.get("src"):
+                yield unquote(str(address).partition("#")[0])
+            elif part.meta.get("name") == "download":  # {download}`file` or {download}`text <file>`
+                yield part.content.rpartition("<")[2].removesuffix(">")
 
 
 def copy(files: Iterable[Path], book: Path, target: Path) -> None:

@@ -1,6 +1,5 @@
 """The button that runs a page, and the lines at its foot that offer it for download."""
 
-from collections.abc import Iterable
 from typing import NamedTuple
 
 from .lite import DOWNLOAD_MB, PYODIDE_HOST, PYODIDE_VERSION
@@ -28,8 +27,8 @@ def run_button(notebook: str) -> str:
     return _block(f'<a class="run served" {opens}>Edit and run in your browser</a>', note)
 
 
-def toolbar(notebook: str, data: Iterable[str], offer: Offer) -> str:
-    """Markdown that offers the page's notebook, and the files that it uses."""
+def toolbar(notebook: str, offer: Offer) -> str:
+    """Markdown that offers the page's notebook."""
     links = [f"{{download}}`Download this page as a notebook <notebooks/{notebook}>`"]
     if offer.repository:
         links.append(f"[Source code]({offer.repository})")
@@ -39,8 +38,6 @@ def toolbar(notebook: str, data: Iterable[str], offer: Offer) -> str:
             "To edit and run this page, [install the package](own_scenario.md#installing), or "
             f"[build the site with `--lite`]({_HOW})."
         )
-    if files := [f"{{download}}`{name.rpartition('/')[2]} <{name}>`" for name in data]:
-        notes.append(f"Files that it uses: {', '.join(files)}")
     return _block(" ".join(links), *notes)
 
 

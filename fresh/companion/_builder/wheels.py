@@ -15,10 +15,11 @@ from ... import __version__
 _PACKAGE = Path(__file__).parents[2]
 
 
-def write_all(root: Path, files: list[Path], directory: Path) -> None:
-    """This package with these files of the book, and the pure-Python libraries that it needs."""
+def write_all(book: Path, directory: Path) -> None:
+    """This package with the files in `book`, and the pure-Python libraries that it needs."""
     directory.mkdir(parents=True)
-    data = {f"fresh/companion/_sources/{path.relative_to(root).as_posix()}": path for path in files}
+    files = (path for path in book.rglob("*") if path.is_file())
+    data = {f"fresh/companion/_sources/book/{f.relative_to(book).as_posix()}": f for f in files}
     _write(directory, "fresh_companion", __version__, _code(_PACKAGE) | data)
     for name in ("ipywidgets", "comm", "cloudpickle"):
         installed = metadata.distribution(name)

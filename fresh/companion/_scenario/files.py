@@ -11,7 +11,7 @@ import yaml
 
 from ... import __version__
 from ..._input import scalars
-from .parameters import PARAMETERS, OwnParameters, collect
+from .parameters import PARAMETERS, OwnParameters, Unquoted, collect
 from .scenario import Scenario
 
 _RECORD_FORMAT = 1
@@ -84,7 +84,7 @@ def _parse(text: str) -> Any:
     """Scalars stay text, so that YAML's guesses (octal, base 60, yes/no) never apply."""
     text = re.sub(r"(?m)^ *//.*", "", "\n".join(text.splitlines()))  # editors allow these in JSON
     try:
-        return json.loads(text, object_pairs_hook=_Pairs, parse_float=str, parse_int=str)
+        return json.loads(text, object_pairs_hook=_Pairs, parse_float=Unquoted, parse_int=Unquoted)
     except json.JSONDecodeError:
         pass
     try:
@@ -107,7 +107,9 @@ def _plain(node: yaml.Node | None, depth: int) -> Any:
         return _Pairs((str(key.value), _plain(value, depth + 1)) for key, value in node.value)
     if isinstance(node, yaml.SequenceNode):
         return [_plain(item, depth + 1) for item in node.value]
-    return node and node.value
+    if isinstance(node, yaml.ScalarNode):
+        return node.value if node.style else Unquoted(node.value)
+    return None
 
 
 def _parameters_of(document: Any) -> _Pairs:
@@ -126,7 +128,7 @@ def _parameters_of(document: Any) -> _Pairs:
     for name, value in document:
         # Inside braces, "alpha": 0,02 parses as alpha = 0 and a key 02 without a value.
         if pairs and name[:1].isdigit() and value == "":
-            pairs[-1] = (pairs[-1][0], f"{pairs[-1][1]},{name}")
+            pairs[-1] = (pairs[-1][0], Unquoted(f"{pairs[-1][1]},{name}"))
         else:
             pairs.append((name.strip(), dict(value) if isinstance(value, _Pairs) else value))
     return pairs

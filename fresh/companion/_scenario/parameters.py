@@ -4,6 +4,7 @@ import difflib
 import math
 import re
 from collections.abc import Callable, Iterable
+from decimal import Decimal
 from functools import cache, partial
 from typing import Any, NamedTuple
 
@@ -18,12 +19,17 @@ OF_THE_FIELD = {"q", "eta", "density", "zeta", "erasure", "alpha", "radius", "ri
 
 _WORDS = {"true": True, "false": False, "none": None, "null": None}
 _DECIMAL = re.compile(r"[+-]?(\d+(_\d+)*\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
+_ITEM = re.compile(r"""\s*(?:'([^']*)'|"([^"]*)"|([^,'"()\[\]{}]+?))\s*(?:,|$)""")
 _AUTOMATIC = {"auto", "none", "null", "~"}
 _MAX_STATES = 64
 _MAX_SOURCES = 4
 _ALIASES = {"rho": "density", "r": "ring_width", "m": "density", "p_e": "erasure", "r_m": "radius"}
 _ALIASES |= {"α": "alpha", "η": "eta", "ζ": "zeta", "ρ": "density"}
 _ALIASES |= {"sensors": "density", "nodes": "density", "loss": "erasure", "rings": "ring_width"}
+
+
+class Unquoted(str):
+    """Text that stood without quotes, and so may mean a number, a list or a word such as true."""
 
 
 def _numeral(name: str, value: object) -> object:
@@ -34,7 +40,8 @@ def _numeral(name: str, value: object) -> object:
         return value
     text = value.strip().replace("\N{MINUS SIGN}", "-")
     if _DECIMAL.fullmatch(text):
-        return int(text) if text.isdigit() and len(text) < 40 else float(text)
+        is_whole = re.fullmatch(r"[+-]?[\d_]{1,300}", text)
+        return int(text) if is_whole else float(text)
     hint = "; write a decimal point and no comma" if re.search(r"\d,\d", text) else ""
     raise ValueError(f"{name} must be a number, got {scalars.shown(value)}{hint}")
 
@@ -61,15 +68,23 @@ def _trials(name: str, value: object) -> int | None:
     return None if _is_automatic(value) else _whole(name, value, low=0, high=100_000)
 
 
-def _listed(value: object) -> object:
-    """The items of a text in brackets; anything else passes through."""
-    if isinstance(value, str) and value.strip().startswith("[") and value.strip().endswith("]"):
-        return [item.strip(" '\"") for item in value.strip()[1:-1].split(",") if item.strip()]
-    return value
+def _listed(name: str, value: object) -> object:
+    """The items of a text in square or round brackets; anything else passes through."""
+    text = value.strip() if isinstance(value, str) else ""
+    if text[:1] + text[-1:] not in ("[]", "()"):
+        return value
+    inside = text[1:-1].strip()
+    if _ITEM.sub("", inside):
+        raise ValueError(
+            f"{name} must be a flat list, as in [1, 'a'], got {scalars.shown(value)}; "
+            "a file given with -f may nest lists"
+        )
+    items = _ITEM.findall(inside)
+    return [Unquoted(bare) if bare else single + double for single, double, bare in items]
 
 
 def _state_counts(name: str, value: object) -> tuple[int, ...]:
-    value = _listed(value)
+    value = _listed(name, value)
     if isinstance(value, str) and "," in value:
         raise ValueError(f"{name} needs brackets, as in [2, 4, 8]; got {scalars.shown(value)}")
     items = list(value) if isinstance(value, list | tuple | range | np.ndarray) else [value]
@@ -87,7 +102,7 @@ def _station_codes() -> list[str]:
 def _station(name: str, value: object) -> str:
     """One of the codes that ship with the book, so no other text gets into a notebook or page."""
     code = value.strip().upper() if isinstance(value, str) else None
-    if code == DEFAULT_PLACE:  # without opening the data, or every page would offer them
+    if code == DEFAULT_PLACE:  # a site or a wheel without the real-air page has no stations
         return code
     if code is None or code not in _station_codes():
         codes = ", ".join(_station_codes())
@@ -134,26 +149,51 @@ PARAMETERS = {
 
 
 def own_parameter(default: object) -> Parameter:
-    """One that only a chapter declares. Its default says whether it takes text or a number."""
+    """One that only a chapter declares. Its default says whether it is text, a number or a list."""
+    return Parameter("a chapter's own", "", partial(_like, default))
 
-    def convert(name: str, value: object) -> object:
-        text = value.strip() if isinstance(value, str) else None
-        if text is not None and isinstance(default, str):
-            return value
-        if value is None or isinstance(value, bool):
-            return value
-        if text and text.lower() in _WORDS:
-            return _WORDS[text.lower()]
-        is_a_number = isinstance(default, int | float)
-        if isinstance(items := _listed(value), list) and not is_a_number:
-            return [convert(name, item) for item in items]
-        if text is not None and not is_a_number and not re.fullmatch(r"[-+\d.,eE]*\d", text):
-            return value
-        number = _numeral(name, value)
-        real = scalars.number(name, number, -math.inf, math.inf)
-        return int(real) if isinstance(default, int) and real.is_integer() else number
 
-    return Parameter("a chapter's own", "", convert)
+def _like(default: object, name: str, value: object) -> object:
+    """The value as it was written, read as the same kind of thing as the default."""
+    text = value.strip() if isinstance(value, str) else None
+    if text is not None and isinstance(default, str):
+        return str(value)
+    if default is None and text is not None and not isinstance(value, Unquoted):
+        return value
+    if value is None or isinstance(value, bool):
+        return value
+    if text and text.lower() in _WORDS:
+        return _WORDS[text.lower()]
+    if isinstance(default, int | float):
+        return _number_like(default, name, value)
+    if isinstance(items := _listed(name, value), list):
+        return _list_like(default, name, items)
+    if isinstance(default, list | tuple):
+        raise ValueError(f"{name} takes a list in brackets, got {scalars.shown(value)}")
+    if default is not None or (text or "").startswith("{"):
+        raise ValueError(f"{name} cannot be passed: a build takes only text, numbers and lists")
+    if text is not None and not re.fullmatch(r"[-+\d.,eE]*\d", text):
+        return str(value)
+    return _number_like(default, name, value)
+
+
+def _number_like(default: object, name: str, value: object) -> object:
+    number = _numeral(name, value)
+    scalars.number(name, number, -math.inf, math.inf)
+    if isinstance(default, int):
+        exact = Decimal(str(value).strip().replace("\N{MINUS SIGN}", "-"))
+        return int(exact) if exact == int(exact) else number
+    return number
+
+
+def _list_like(default: object, name: str, items: list[object]) -> object:
+    """Each item follows the default's item in its place, or else the one kind that those share."""
+    models = list(default) if isinstance(default, list | tuple) else []
+    if len(models) != len(items):
+        is_uniform = len({type(model) for model in models}) == 1
+        models = [models[0] if is_uniform else None] * len(items)
+    values = [_like(model, name, item) for model, item in zip(models, items, strict=True)]
+    return tuple(values) if isinstance(default, tuple) else values
 
 
 def shared(values: dict[str, Any]) -> dict[str, Any]:
@@ -192,6 +232,6 @@ def collect(pairs: Iterable[tuple[str, object]], own: OwnParameters = dict) -> d
 def as_text(value: object) -> str:
     if isinstance(value, tuple | list):
         return str(list(value))
-    if isinstance(value, str | bool):
+    if isinstance(value, str | int):
         return str(value)
     return "auto" if value is None else f"{value:.15g}"

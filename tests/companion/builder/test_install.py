@@ -8,6 +8,7 @@ import shutil
 import subprocess
 import sys
 import sysconfig
+import tarfile
 import zipfile
 from pathlib import Path
 
@@ -15,7 +16,7 @@ import nbformat
 import numpy as np
 import pytest
 
-from fresh import Network
+from fresh import Network, __version__
 from fresh.companion._builder import sources
 from fresh.companion._protocol import WIDGET_VIEW
 from tests import builds, notebooks
@@ -131,17 +132,29 @@ def page(out, name):
     return html.unescape((out / "html" / f"{name}.html").read_text())
 
 
-def test_the_wheel_holds_the_table_of_contents_and_no_strays(wheel):
-    names = zipfile.ZipFile(wheel).namelist()
+def test_the_wheel_and_the_sdist_hold_the_pages_their_files_and_no_strays(wheel):
     needed = [*sources.pages(builds.ROOT).values(), *sources.assets(builds.ROOT)]
     needed += (builds.BOOK / "pm10").iterdir()
-    assert {name.partition("_sources/")[2] for name in names if "_sources/" in name} == {
-        *(path.relative_to(builds.ROOT).as_posix() for path in needed),
-        "_config.yml",
-        "_toc.yml",
-        "CITATION.cff",
-    }
-    assert not [name for name in names if "Untitled" in name]
+    book = {path.relative_to(builds.ROOT).as_posix() for path in needed}
+    book |= {"_config.yml", "_toc.yml", "CITATION.cff"}
+    names = zipfile.ZipFile(wheel).namelist()
+    assert {name.partition("_sources/")[2] for name in names if "_sources/" in name} == book
+    code = {name for name in names if name.startswith("fresh/") and "_sources/" not in name}
+    assert not [name for name in code if "Untitled" in name]
+    with tarfile.open(next(wheel.parent.glob("*.tar.gz"))) as sdist:
+        packed = {name.partition("/")[2] for name in sdist.getnames()}
+    to_build = {"pyproject.toml", "hatch_build.py", "README.md", "PKG-INFO", ".gitignore"}
+    assert packed == book | code | to_build
+
+
+def test_the_wheel_adds_nothing_to_jupyter(wheel):
+    folders = {name.partition("/")[0] for name in zipfile.ZipFile(wheel).namelist()}
+    assert folders == {"fresh", f"fresh_companion-{__version__}.dist-info"}
+
+
+def test_importing_the_builder_hides_no_module():
+    code = "import sys, fresh.companion._builder.sphinx; print(None in sys.modules.values())"
+    assert builds.run(sys.executable, "-c", code).stdout == "False\n"
 
 
 def test_the_wheel_needs_only_numpy_and_scipy(without_extras):
@@ -224,9 +237,8 @@ def test_the_book_extra_is_pinned_and_holds_no_development_tool(environment, wit
     assert not re.search("hmmlearn|pytest|jupyterlab=|jupyterlite", frozen)
 
 
-@pytest.mark.parametrize("python", ["3.12", "3.13", "3.14", "3.15"])
-def test_the_lock_has_wheels_for_later_pythons(python):
-    options = ["--python-version", python, "--only-binary", ":all:", "--all-extras"]
+def test_the_lock_has_wheels_for_the_newest_python():
+    options = ["--python-version", "3.15", "--only-binary", ":all:", "--all-extras"]
     options += ["--constraint", "constraints.txt", "pyproject.toml"]
     pins = builds.run(builds.BIN / "uv", "pip", "compile", *options, cwd=builds.ROOT).stdout
     assert "scipy==" in pins

@@ -16,9 +16,8 @@ from tests import builds
 ON_OTHER_SOURCES = """
 import pathlib, signal, sys
 from fresh.companion import _cli
-from fresh.companion._builder import sources
 signal.signal(signal.SIGINT, signal.default_int_handler)  # as at a terminal
-sources.root = lambda: pathlib.Path("sources").absolute()
+_cli.BOOK = pathlib.Path("sources/book").absolute()
 sys.exit(_cli.main(["build", "--out", "out", "-p", "alpha", "0.06"]))
 """
 

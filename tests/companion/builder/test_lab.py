@@ -16,7 +16,7 @@ from packaging.version import Version
 from playwright.sync_api import expect
 
 from fresh.companion import _cli
-from fresh.companion._builder import lab, sources
+from fresh.companion._builder import lab
 from fresh.companion._protocol import WIDGET_VIEW
 from tests import builds, notebooks
 
@@ -40,8 +40,15 @@ def test_the_copies_are_trusted_and_a_file_that_was_there_is_not(tmp_path):
     assert trusted == set(builds.NOTEBOOKS) - {"index"}
 
 
+def test_the_notebooks_of_a_clone_are_trusted_too():
+    is_trusted = NotebookNotary().check_signature
+    assert not is_trusted(notebooks.read("index"))
+    assert lab.copy_pages(builds.BOOK)[0] == 0
+    assert all(is_trusted(notebooks.read(name)) for name in builds.NOTEBOOKS)
+
+
 def test_edits_are_kept_and_missing_pages_come_back(tmp_path):
-    count = len(builds.PAGES) + len(sources.data(builds.ROOT))
+    count = len(builds.PAGES) + len(list((builds.BOOK / "pm10").iterdir()))
     assert lab.copy_pages(tmp_path / "mine") == (count, 0)
     assert builds.contents(tmp_path / "mine" / "pm10") == builds.contents(builds.BOOK / "pm10")
     (tmp_path / "mine" / "forgetful.ipynb").write_text("my edit")
@@ -158,6 +165,28 @@ def test_an_autosave_changes_a_notebook_only_after_an_edit(address, folder):
     ask(url, model)
     saved = notebooks.read("index", folder)
     assert (saved.cells[0].source, saved.metadata.language_info.version) == ("My edit", "3.99")
+
+
+@pytest.mark.parametrize(("name", "kernel"), [("theirs", "python3"), ("readings", "ir")])
+def test_a_notebook_keeps_the_language_that_its_user_chose(address, folder, name, kernel):
+    nbformat.write(notebooks.read("readings"), folder / f"{name}.ipynb")
+    model = ask(url := f"{address}/api/contents/{name}.ipynb")
+    model["content"]["metadata"]["kernelspec"]["name"] = kernel
+    model["content"]["metadata"]["language_info"] = {"name": "R"}
+    ask(url, model)
+    assert notebooks.read(name, folder).metadata.language_info == {"name": "R"}
+
+
+def test_opening_and_saving_a_chapter_changes_nothing(browser, address, folder):
+    with browser.new_page() as page:
+        page.set_default_timeout(builds.PATIENCE_MS)
+        page.goto(f"{address}/lab/workspaces/other/tree/what_if.ipynb?token=secret")
+        expect(page.locator("#jp-main-statusbar")).to_contain_text("Idle")
+        with page.expect_response(
+            lambda reply: reply.request.method == "PUT" and "contents/what_if" in reply.url
+        ):
+            page.keyboard.press("Control+s")
+    assert (folder / "what_if.ipynb").read_text() == (builds.BOOK / "what_if.ipynb").read_text()
 
 
 def follow(page, link, to):

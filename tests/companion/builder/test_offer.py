@@ -2,14 +2,13 @@
 
 import re
 import sys
-from pathlib import Path
 
 import nbformat
 import pytest
 from markdown_it import MarkdownIt
 from nbformat.v4 import new_markdown_cell, new_notebook
 
-from fresh.companion._builder import citation, install, lite, site, sources, wheels
+from fresh.companion._builder import citation, install, lite, site, wheels
 from tests import builds, notebooks
 
 from .tiny_book import TinyBook, code, figure
@@ -108,13 +107,11 @@ def test_the_citation_is_bibtex():
 
 
 def test_the_browsers_package_installs_and_finds_its_styles_and_the_books_data(tmp_path):
-    data = tmp_path / "sources" / "book" / "pm10"
+    data = tmp_path / "book" / "pm10"
     data.mkdir(parents=True)
-    for name in ("stations.csv", "README.txt", "Untitled.ipynb"):
+    for name in ("stations.csv", "README.txt"):
         (data / name).touch()
-    (data.parent / "index.md").write_text("# A book")
-    (data.parents[1] / "_toc.yml").write_text("root: book/index\nparts: []\n")
-    wheels.write_all(tmp_path / "sources", sources.data(tmp_path / "sources"), tmp_path / "wheels")
+    wheels.write_all(data.parent, tmp_path / "wheels")
     pip = [sys.executable, "-m", "pip", "install", "--no-deps", "--no-index", "--no-compile"]
     builds.run(*pip, "--target", tmp_path / "installed", *(tmp_path / "wheels").iterdir())
     code = "from fresh.companion._protocol import BOOK; print(*sorted(BOOK.glob('pm10/*')))"
@@ -123,14 +120,3 @@ def test_the_browsers_package_installs_and_finds_its_styles_and_the_books_data(t
     assert found == f"{book}/pm10/README.txt {book}/pm10/stations.csv\n"
     styled = "from fresh.companion._notebook import panel, style; style.use_style()"
     builds.run(sys.executable, "-c", styled, cwd=tmp_path / "installed")
-
-
-def test_only_the_chapter_that_reads_data_offers_them_with_their_credit(built):
-    def offered(name):
-        page = (built / "html" / f"{name}.html").read_text()
-        bar = page.partition('<div class="toolbar')[2].partition("</div>")[0]
-        links = map(Path, re.findall(r'href="(_downloads/[^"]*(?<!\.ipynb))"', bar))
-        return {link.name: (built / "html" / link).read_bytes() for link in links}
-
-    assert offered("real_air") == builds.contents(builds.BOOK / "pm10")
-    assert offered("forgetful") == {}

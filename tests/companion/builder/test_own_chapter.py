@@ -1,30 +1,21 @@
 """A chapter of one's own: the contributing guide's recipe, its files, and its mistakes."""
 
 import json
+import os
 import re
 import shlex
 import shutil
-import subprocess
-import sys
 
 import pytest
 from nbformat.v4 import new_markdown_cell
 from PIL import Image
 
 from fresh import Network, Source, forgetful
-from fresh.companion._builder import lite, sources
+from fresh.companion._builder import sources
 from fresh.companion._notebook import display
 from tests import builds
 
-from .tiny_book import TinyBook, code, figure, parameters
-
-IN_THIS_FOLDER = """
-import pathlib, sys
-from fresh.companion import _cli
-from fresh.companion._builder import sources
-sources.root = pathlib.Path.cwd
-sys.exit(_cli.main())
-"""
+from .tiny_book import BEGIN, TinyBook, code, figure, parameters
 
 
 @pytest.fixture
@@ -46,28 +37,20 @@ def follow_the_recipe(tiny):
             tags = re.search(r"tagged ([^.]*)|$", text)[1] or ""
             cells.append(code(block, *re.findall("`(.*?)`", tags)))
     tiny.save(name, cells)
-    with (tiny.root / "_toc.yml").open("a") as toc:
-        print(blocks["yaml"], file=toc)
+    tiny.add_to_the_contents(name)
+    assert (tiny.root / "_toc.yml").read_text().endswith(f"{blocks['yaml']}\n")
     return shlex.split(blocks["bash"])[1:]
 
 
 def test_the_recipe_gives_a_chapter_whose_prose_can_then_be_edited(tiny):
     """With a real kernel, and the real Sphinx."""
-
-    def fresh(*words):
-        command = [sys.executable, "-c", IN_THIS_FOLDER, *words]
-        result = subprocess.run(command, cwd=tiny.root, capture_output=True, text=True)
-        assert result.returncode == 0, result.stderr
-        return result.stderr
-
-    (tiny.book / "own_scenario.md").write_text("# Help\n## Installing\n## In a browser\n")
     (tiny.book / "radios.py").write_text("KINDS = open('radios.csv').read()")
     (tiny.book / "radios.csv").write_text("three kinds of radio")
     (tiny.book / "town.png").write_bytes(display.png(Image.new("RGB", (2, 2))))
-    tiny.add_to_the_contents("own_scenario")
-    tiny.write("index", new_markdown_cell("![A map](town.png)"), "import radios\nradios.KINDS")
-    words, out = follow_the_recipe(tiny), tiny.root / "_build"
-    fresh(*words, "index")
+    prose = new_markdown_cell("![A map](town.png) and [the code](radios.py)")
+    tiny.write("index", prose, "import radios\nradios.KINDS")
+    words, out = follow_the_recipe(tiny), tiny.out
+    tiny.really(*words, "index")
 
     page, landing = ((out / "html" / f"{name}.html").read_text() for name in ("lossy", "index"))
     network = Network(150, alpha=0.06, erasure=0.5)
@@ -81,6 +64,7 @@ def test_the_recipe_gives_a_chapter_whose_prose_can_then_be_edited(tiny):
     assert "three kinds of radio" in landing
     assert 'src="_images/town.png"' in landing
     assert re.search(r'href="_downloads/\w+/radios\.py"', landing)
+    assert not list(out.rglob("radios.csv"))
 
     def last_read():
         return {path.stem: path.stat().st_mtime_ns for path in out.rglob("*.doctree")}
@@ -88,7 +72,7 @@ def test_the_recipe_gives_a_chapter_whose_prose_can_then_be_edited(tiny):
     before, files = last_read(), builds.contents(out / "html").keys()
     notebook = tiny.book / "lossy.ipynb"
     notebook.write_text(notebook.read_text().replace("lost packets add", "erasures add"))
-    assert "Ran" not in fresh(*words)
+    assert "Ran" not in tiny.really(*(word.replace("lossy", "own_scenario") for word in words))
     assert {name for name, when in last_read().items() if when != before[name]} == {"lossy"}
     assert (out / "html" / "lossy.html").read_text() == page.replace(
         "lost packets add", "erasures add"
@@ -97,30 +81,52 @@ def test_the_recipe_gives_a_chapter_whose_prose_can_then_be_edited(tiny):
     assert builds.contents(out / "html").keys() == files
 
 
-def test_a_page_offers_the_files_that_it_opens_and_no_others(tiny):
-    opened = ["first.py", "deep_1.csv", "log (1).csv", "runs/a/1.csv", "runs/README.md"]
-    opened += ["pack/__init__.py"]
-    others = ["data/secret.csv", "_private/key.txt", "notes.txt", "runs/.hidden", "other.md"]
-    for name in opened + others:
-        (tiny.book / name).parent.mkdir(exist_ok=True, parents=True)
-        (tiny.book / name).touch()
-    (tiny.book / "other.md").write_text("Köln", encoding="utf-16")  # no page, so never read
-    (tiny.book / "first.py").write_text("import pack\nopen(f'deep_{1}.csv').close()")
-    reads = 'for name in ["runs/a/1.csv", "log (1).csv", "_private/key.txt"]: open(name).close()'
-    tiny.write("index", "import first", reads, "data = 'notes.txt'\nlen(data)")
+def test_a_chapter_runs_in_its_own_folder_and_finds_nothing_of_ours_there(tiny, tmp_path):
+    (tiny.book / ".settings").write_text("hidden")
+    (tiny.book / "unused.bin").write_text("large")
+    copy = f"import os, shutil\nshutil.copytree('.', {str(tmp_path / 'copy')!r})"
+    tiny.write("index", BEGIN, figure("A"), copy, "print(os.getcwd(), open('.settings').read())")
+    before = builds.contents(tiny.root), sorted(os.listdir(tiny.book))
     tiny.build()
-    offered = re.findall(r"{download}`.*? <(.*?)>`", tiny.text("index"))
-    assert sorted(offered) == sorted([*opened, "notebooks/index.ipynb"])
+    assert tiny.printed("index") == f"{tiny.book} hidden"
+    assert (builds.contents(tiny.root), sorted(os.listdir(tmp_path / "copy"))) == before
+    assert not list(tiny.out.rglob("unused.bin"))
 
 
-def test_jupyterlite_gets_only_what_the_site_gives_out(tmp_path):
-    files = {"book/town.png": "a", "book/table.csv": "b", "book/data/table.csv": "c"}
-    site = {"html/_images/town.png": "a", "html/_downloads/1f/table.csv": "b"}
-    for name, text in (files | site).items():
-        (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
-        (tmp_path / name).write_text(text)
-    beside = [tmp_path / name for name in files]
-    assert lite._published(beside, tmp_path / "html") == beside[:2]
+def test_a_grid_inside_a_chapter_writes_to_its_own_folders(tiny):
+    cells = [parameters("alpha = 0.02\nout_dir = None"), code(BEGIN), code("ch.report(a=alpha)")]
+    tiny.save("point", cells)
+    grid = "papermill.execute_notebook('point.ipynb', None, {'alpha': 0.06, 'out_dir': 'runs'})"
+    tiny.write("index", BEGIN, "ch.report(own=1)\nimport papermill", f"{grid};")
+    tiny.build()
+    assert tiny.results("index")["results"] == {"own": 1}
+    assert json.loads((tiny.book / "runs" / "results.json").read_text())["results"] == {"a": 0.06}
+
+
+def test_a_home_that_cannot_be_written_leaves_no_trace_on_a_page(tiny, monkeypatch):
+    for name in ("MPLCONFIGDIR", "XDG_CONFIG_HOME", "XDG_CACHE_HOME"):
+        monkeypatch.delenv(name, raising=False)
+    tiny.write("index", BEGIN, "print('All is well')")
+    tiny.really("build", HOME=str(tiny.root / "_toc.yml" / "home"))  # not even root can make it
+    assert tiny.printed("index") == "All is well"
+
+
+def test_the_advice_for_a_myst_notebook_leads_to_a_build(tiny, capsys):
+    myst = "---\nkernelspec:\n  name: python3\n---\n# A"
+    (tiny.book / "myst.md").write_text(myst)
+    tiny.add_to_the_contents("myst")
+    tiny.build(status=2)
+    assert "jupytext --to ipynb book/myst.md" in capsys.readouterr().err
+    tiny.write("myst", "print(1)")
+    (tiny.book / "myst.md").write_text(myst)  # which jupytext leaves
+    tiny.really("build")
+    assert tiny.printed("myst") == "1"
+
+
+def test_a_cell_that_is_meant_to_fail_is_refused_by_name(tiny, capsys):
+    tiny.write("index", code("1 / 0", "raises-exception"), "print(1)")
+    assert not tiny.build(status=2)
+    assert "index.ipynb has a cell tagged raises-exception" in capsys.readouterr().err
 
 
 def test_the_contents_may_hold_links_and_sections(tiny):
@@ -137,7 +143,6 @@ def test_the_contents_may_hold_links_and_sections(tiny):
 @pytest.mark.parametrize(
     ("entry", "cause"),
     [
-        ("file: book/myst", "myst.md is a MyST notebook"),
         ("file: book/gone", "lists book/gone, which is no .ipynb or .md file"),
         ("file: book/deep/page", "directly in book/"),
         ("glob: book/*", "list each page as a file"),
@@ -145,7 +150,6 @@ def test_the_contents_may_hold_links_and_sections(tiny):
     ],
 )
 def test_an_entry_that_cannot_be_built_is_refused(tiny, capsys, entry, cause):
-    (tiny.book / "myst.md").write_text("---\ntitle: A\nkernelspec:\n  name: python3\n---\n# A")
     (tiny.book / "deep").mkdir()
     (tiny.book / "deep" / "page.md").touch()
     (tiny.root / "_toc.yml").write_text(f"root: book/index\nchapters:\n- {entry}")
@@ -166,7 +170,7 @@ def test_a_path_must_lead_to_the_books_own_notebook(tiny, capsys, monkeypatch):
         assert cause in capsys.readouterr().err
     assert tiny.build("answer") == {"answer"}
     monkeypatch.chdir(tiny.root)
-    assert not tiny.build("book/answer.ipynb", "book/answer", "answer.ipynb")
+    assert tiny.build("book/answer.ipynb", "book/answer", "answer.ipynb") == {"answer"}
 
 
 def test_a_cell_that_exits_fails_the_build(tiny, capsys):

@@ -46,7 +46,9 @@ def test_a_value_stands_once_and_outlasts_a_later_papermill_run(tiny):
 
 
 def test_papermill_is_given_the_values_and_a_derived_one_follows(tiny):
-    cell = parameters("%matplotlib inline\nfrom mysite import alpha\nq = 1 / 200\neta = 400 * q")
+    cell = parameters(
+        "%matplotlib inline\nimport mysite\nalpha = mysite.alpha\nq = 0\neta = 400 * q"
+    )
     (tiny.book / "mysite.py").write_text("alpha = 0.03")
     tiny.write("index", cell, "print(alpha, q, eta, In[2].split())")
     tiny.build("-p", "q", 0.01, "-p", "alpha", 0.06)
@@ -58,11 +60,11 @@ def test_papermill_is_given_the_values_and_a_derived_one_follows(tiny):
     ("cells", "expected"),
     [
         (["q = 0.005\nalpha = 0.05\neta = 400 * q"], {"alpha": 0.05, "eta": 4}),
-        (["q, alpha = 0.005, 0.05\neta = 400 * q"], {"alpha": 0.05, "eta": 4}),
-        (["from math import e as q\neta = 400 * q"], {"eta": 4}),
-        (["from math import *\neta = 400 * q"], {"eta": 4}),
-        (["\n\nif True:\n    q = 0.005\n\neta = 400 * q\n"], {"eta": 4}),
-        (["%time pass\nq = %env Q\n!true\neta = 400 * q"], {"eta": 4}),
+        ([" q = 0.005\n eta = 400 * q"], {"eta": 4}),
+        (["\tq = (\n\t\t0.005\n\t)\n\teta = 400 * q"], {"eta": 4}),
+        ([" \nq = 0.005\neta = 400 * q"], {"eta": 4}),
+        (["\n\nq = 0.005; eta = 400 * q\n \n"], {"eta": 4}),
+        (["%time pass\nq = 0.005\n!true\neta = 400 * q"], {"eta": 4}),
         (["alpha = 0.05  # and no q"], {"alpha": 0.05}),
         (["q = 0.005\nalpha = 0.02", "q = 0.2\nalpha = 0.05"], {"alpha": 0.05}),
     ],
@@ -77,7 +79,23 @@ def test_the_readers_copy_has_one_cell_that_gives_the_builds_values(tiny, cells,
 
 @pytest.mark.parametrize(
     ("cell", "cause"),
-    [("%%time\nq = 0.005", "index.ipynb, move the magic"), ("q = = 1", "index.ipynb, line 1")],
+    [
+        ("%%time\nq = 0.005", "index.ipynb, move the magic"),
+        ("q = = 1", "index.ipynb, line 1"),
+        *(
+            (cell, "index.ipynb by a plain line `q = value`")
+            for cell in (
+                "q, alpha = 0.005, 0.05; eta = 400 * q",
+                "if True:\n    q = 0.005\n    eta = 400 * q",
+                "q = eta = 0.005",
+                "q = 0.005\nq *= 2",
+                "from math import e as q",
+                "from mysite import *\neta = 400 * q",
+                "q = %env Q",
+                ">>> q = 0.005",
+            )
+        ),
+    ],
 )
 def test_a_value_that_cannot_be_put_in_is_refused(tiny, capsys, cell, cause):
     tiny.write("index", parameters(cell))
@@ -94,7 +112,40 @@ def test_a_chapters_own_parameters_are_passed_shown_and_recorded(tiny):
     assert tiny.printed("index") == repr(list(passed.values()))
     assert tiny.results("index")["parameters"] == passed
     assert "label = &lt;b&gt;" in tiny.page("index").metadata.banner
-    assert not tiny.build("-f", tiny.out / "record.json")  # the same values, so nothing runs
+
+
+AS_WRITTEN = [  # a default, what is passed on the command line or in a file, and what arrives
+    (1, "8121069293711390421", 8121069293711390421),
+    (1, "-8121069293711390421.0", -8121069293711390421),
+    (1, "2e3", 2000),
+    (None, "8121069293711390421", 8121069293711390421),
+    ("001", "007", "007"),
+    (["001"], "['007', '1e3']", ["007", "1e3"]),
+    (["001"], "[007, true, 'a, b']", ["007", "true", "a, b"]),
+    ([], "['007', 7, \"none\", none]", ["007", 7, "none", None]),
+    ([1], "[]", []),
+    ((0, 10), "(5, 20)", (5, 20)),
+    ((0, 10), "[5]", (5,)),
+    (("a", 0.5), "[01, 1e-3]", ("01", 0.001)),
+]
+
+
+@pytest.mark.parametrize("way", ["-p", "-f"])
+def test_a_value_arrives_as_it_was_written_and_survives_its_record(tiny, tmp_path, way):
+    defaults, texts, values = (
+        {f"x{number}": each for number, each in enumerate(column)}
+        for column in zip(*AS_WRITTEN, strict=True)
+    )
+    cell = parameters("\n".join(f"{name} = {default!r}" for name, default in defaults.items()))
+    tiny.write("index", cell, f"print([{', '.join(defaults)}])")
+    (file := tmp_path / "p.yml").write_text("".join(f"{n}: {t}\n" for n, t in texts.items()))
+    pairs = [word for pair in texts.items() for word in ("-p", *pair)]
+    tiny.build(*(pairs if way == "-p" else ["-f", file]))
+    assert tiny.printed("index") == repr(list(values.values()))
+    assert declared(tiny.delivered("index")) == values
+    assert "x0 = 8121069293711390421" in tiny.page("index").metadata.banner
+    tiny.build("-f", tiny.out / "record.json")
+    assert tiny.printed("index") == repr(list(values.values()))
 
 
 @pytest.mark.parametrize(
@@ -103,12 +154,18 @@ def test_a_chapters_own_parameters_are_passed_shown_and_recorded(tiny):
         ("quiet 0,2", "quiet must be a number, got '0,2'; write a decimal point"),
         ("quiet nan", "quiet must be a number"),
         ("half 0,2", "write a decimal point"),
+        ("window 5,20", "window takes a list in brackets"),
+        ("window [(1,2),(3,4)]", "window must be a flat list"),
+        ("window (a,2)", "window must be a number"),
+        ("table {'a':1}", "table cannot be passed"),
+        ("low 3", "by a plain line `low = value`"),
         ("queit 0.2", "did you mean 'quiet'?"),
         ("out_dir runs", "give a build its folder with --out"),
     ],
 )
 def test_a_bad_value_of_ones_own_is_refused(tiny, capsys, words, cause):
-    tiny.write("index", parameters("quiet = 0.5\nhalf = quiet / 2\nout_dir = None"))
+    others = "window = (0, 10)\ntable = {}\nlow, high = 1, 2\nout_dir = None"
+    tiny.write("index", parameters(f"quiet = 0.5\nhalf = quiet / 2\n{others}"))
     assert not tiny.build("-p", *words.split(), status=2)
     assert cause in capsys.readouterr().err
 

@@ -7,6 +7,7 @@ so a test reads what would have been rendered.
 import json
 import os
 import shutil
+import sys
 import tempfile
 from concurrent.futures import Future
 from contextlib import ExitStack, chdir, contextmanager
@@ -17,12 +18,18 @@ from unittest import mock
 import nbformat
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 
-from fresh.companion._builder import kernel, processes, sources, worker
-from fresh.companion._cli import main
+from fresh.companion import _cli
+from fresh.companion._builder import kernel, processes, worker
 from tests import builds
 
 BEGIN = "from fresh.companion import chapter as ch\nscenario = ch.begin(globals())"
 KERNEL = {"name": "python3", "display_name": "Python", "language": "python"}
+IN_THIS_FOLDER = """
+import pathlib, sys
+from fresh.companion import _cli
+_cli.BOOK = pathlib.Path("book").absolute()
+sys.exit(_cli.main())
+"""
 
 
 def code(source, *tags):
@@ -39,7 +46,8 @@ def figure(number):
     return f"""
 import os, pathlib
 def publish(_, number, text):
-    pathlib.Path(os.environ["FRESH_BUILD_DIRECTORY"], "figures", "{stem}.csv").touch()
+    folder = os.environ["FRESH_BUILD_DIRECTORY_" + str(os.getpid())]
+    pathlib.Path(folder, "figures", "{stem}.csv").touch()
     mark = dict(kind="figure", stem="{stem}", number=number, title=text, caption=text, alt=text)
     display({{"text/plain": ""}}, raw=True, metadata={{"fresh": mark}})
 publish(None, {number!r}, "")
@@ -82,14 +90,22 @@ class TinyBook:
                 mock.patch.object(worker, "execute", wraps=worker.execute)
             )
             for change in (
-                mock.patch.object(sources, "root", return_value=self.root),
+                mock.patch.object(_cli, "BOOK", self.book),
                 mock.patch.object(processes, "pool", _in_this_process),
                 mock.patch.object(worker, "render", _copy_the_sources),
                 mock.patch("signal.signal"),
             ):
                 stack.enter_context(change)
-            assert main(["build", *map(str, words), "--out", str(self.out)]) == status
+            assert _cli.main(["build", *map(str, words), "--out", str(self.out)]) == status
         return {call.args[0].name for call in execute.call_args_list}
+
+    def really(self, *words, **variables):
+        """Run `fresh` with its workers and Sphinx, and return its messages."""
+        (self.book / "own_scenario.md").write_text("# Help\n## Installing\n## In a browser\n")
+        if "own_scenario" not in self.pages:
+            self.add_to_the_contents("own_scenario")
+        command = [sys.executable, "-c", IN_THIS_FOLDER, *words, "--out", self.out]
+        return builds.run(*command, cwd=self.root, env=os.environ | variables).stderr
 
     def delivered(self, name):
         return nbformat.read(self.out / "notebooks" / f"{name}.ipynb", 4)
