@@ -26,6 +26,7 @@ from ._notebook.style import (
     look,
     panels,
 )
+from ._notebook.wording import counted
 from ._protocol import BOOK
 from ._scenario.scenario import Scenario
 
@@ -45,6 +46,7 @@ __all__ = [
     "Steering",
     "View",
     "begin",
+    "counted",
     "dots",
     "explorer",
     "glides",
