@@ -185,9 +185,7 @@ def test_the_figure_index_leads_to_a_figure_in_its_fold(open_page):
 
 def test_a_verdict_leads_to_its_meaning(built):
     page = (built / "html" / "claims.html").read_text()
-    links = re.findall(
-        r'(?:href="([^"]*)"[^>]*>)?(?:<span class="std[^>]*>)?<span class="verdict', page
-    )
+    links = re.findall(r'</small><br[ /]*>(?:<a [^>]*href="([^"]*)")?', page)
     assert set(links) == {"#how-a-verdict-is-reached"}
 
 
