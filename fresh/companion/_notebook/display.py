@@ -79,26 +79,19 @@ def interactive(
 ) -> None:
     """Show a widget in Jupyter; in a build, store data for the site's script `kind`.js.
 
-    The still picture stands in wherever neither runs.
+    The still picture stands in wherever neither runs. The widget keeps the notebook's names as
+    they are now.
     """
+    bundle: dict[str, Any] = still | {"text/plain": "<run this cell for its controls>"}
     if directory := build_directory():
         text = json.dumps(data(), separators=(",", ":"), allow_nan=False)
         while (path := directory / "interactive" / f"{name}.json").exists():
             name += "_again"  # the chapter has another picture of that name
         path.write_text(text, encoding="utf-8")
-    show(with_widget(still, widget), "interactive", script=kind, name=name, alt=caption)
-    show(markdown(caption), "notebook only")
-
-
-def with_widget(still: dict[str, str], widget: Callable[[], Any]) -> dict[str, Any]:
-    """An output with a still picture and, outside a build, the live widget in front of it.
-
-    The widget keeps the notebook's names as they are now.
-    """
-    bundle: dict[str, Any] = still | {"text/plain": "<run this cell for its controls>"}
-    if not build_directory():  # _repr_mimebundle_ is IPython's public display protocol
+    else:  # _repr_mimebundle_ is IPython's public display protocol
         bundle[WIDGET_VIEW] = frozen(widget)()._repr_mimebundle_()[WIDGET_VIEW]
-    return bundle
+    show(bundle, "interactive", script=kind, name=name, alt=caption)
+    show(markdown(caption), "notebook only")
 
 
 def rendered(figure: Figure, dpi: int) -> Image.Image:
