@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -51,6 +51,7 @@ class Scenario:
     place: str = DEFAULT_PLACE
     limit: float = 20
     trials: int | None = None
+    tau: float = 10
 
     def __post_init__(self) -> None:
         for name, parameter in PARAMETERS.items():
@@ -66,7 +67,7 @@ class Scenario:
 
     def values(self) -> dict[str, Any]:
         """The parameters as JSON would hold them."""
-        return asdict(self) | {"states": list(self.states)}
+        return {name: getattr(self, name) for name in PARAMETERS} | {"states": list(self.states)}
 
     def departures(self) -> str:
         """The parameters that differ from the paper's, as text; empty if none do."""
