@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 from . import _aloha, _readings
 from ._capture import Capture, require_capture
 from ._channel import Channel
-from ._input import arrays, distances, labels, limits, scalars
+from ._input import arrays, distances, labels, limits, scalars, subclasses
 from ._numerics import Floats, Integers, read_only
 
 _PER_SENSOR = ("distances", "zeta", "erasure", "ranges")
@@ -59,6 +59,7 @@ class Deployment:
     _labels: labels.Kept | None = field(default=None, repr=False, compare=False, kw_only=True)
 
     def __post_init__(self) -> None:
+        subclasses.refuse_idle_overrides(self, Deployment)
         store = partial(object.__setattr__, self)
         given = {name: labels.of(getattr(self, name), self._labels) for name in _PER_SENSOR}
         sensor_labels = next((each for each in given.values() if each is not None), None)
@@ -143,7 +144,7 @@ class Deployment:
     @cached_property
     def decoded(self) -> Floats:
         """For each sensor, the probability that it is the one decoded in a slot."""
-        return read_only(self._access[0] * self._access[1])
+        return read_only(self.success_probability * sender_shares(self))
 
     def channel(self, states: int = 2, location_aware: bool = False, place: int = 0) -> Channel:
         """The single sensor that a place's sensors amount to; the others only interfere.
@@ -158,7 +159,8 @@ class Deployment:
         states = scalars.whole("states", states, 2, limits.STATES)
         aware = scalars.flag("location_aware", location_aware)
         place = scalars.whole("place", place, 0, self.places - 1)
-        return Channel(*law_at_place(self, *self._access, states, aware, place))
+        success, origin = self.success_probability, sender_shares(self)
+        return Channel(*law_at_place(self, success, origin, states, aware, place))
 
     def __eq__(self, other: object) -> bool:
         return type(other) is type(self) and all(

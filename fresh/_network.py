@@ -14,12 +14,13 @@ import numpy as np
 from . import _aloha, _readings
 from ._capture import Capture, require_capture
 from ._channel import Channel
-from ._input import arrays, labels, limits, scalars
+from ._input import arrays, labels, limits, scalars, subclasses
 from ._numerics import Floats, Integers, read_only
 
 _WHOLE_NODES = 1 + 1e-15  # so that rounding does not floor an exact count to one less
 _WHOLE_RINGS = 1 - 1e-12  # so that (3 * 0.1) / 0.1 is three rings
 _TABLE_ENTRIES = 2**22
+_NOT_ON_ACCESS = ("ring_reliability", "ring_origin", "average_age", "aoi_radius", "sample_layout")
 
 
 @dataclass(frozen=True)
@@ -29,9 +30,10 @@ class Network:
     To change the model, write a subclass that overrides :meth:`channel`. It may return any
     :class:`Channel`, and leave out the arguments that it does not need. Make its own parameters
     fields, under ``@dataclass(frozen=True)``. Then :func:`sweep` and the searches of
-    :mod:`fresh.optimize` use your channel, while :mod:`fresh.simulation` and
-    :func:`~fresh.optimize.condition_holds` refuse it. Properties such as ``load``,
-    ``success_probability`` and ``aoi_radius`` keep the paper's formulas, for you to build on.
+    :mod:`fresh.optimize` use your channel, and so does ``average_age``. ``aoi_radius``,
+    :mod:`fresh.simulation` and :func:`~fresh.optimize.condition_holds` refuse it. The other
+    properties, such as ``load``, ``success_probability`` and ``accuracy``, are the parts of the
+    paper's channel, and keep its formulas for you to build on. Ask ``channel()`` for your own.
 
     Args:
         radius: Coverage radius in metres. If it is no multiple of ``ring_width``, the outer
@@ -83,6 +85,7 @@ class Network:
     capture: Capture | None = None
 
     def __post_init__(self) -> None:
+        subclasses.refuse_idle_overrides(self, Network)
         store = partial(object.__setattr__, self)
         store("radius", scalars.number("radius", self.radius, 0, above=True))
         store("ring_width", scalars.number("ring_width", self.ring_width, 0, above=True))
@@ -167,6 +170,7 @@ class Network:
         """The probability p_s that the gateway decodes a packet in a slot.
 
         With one ζ for all and no capture, p_s = m z (1 - z)^(m - 1), where z = ζ (1 - erasure).
+        A subclass's own ``channel()`` does not change it; ask that channel for its own.
         """
         return self._access[0]
 
@@ -190,16 +194,23 @@ class Network:
 
     @property
     def average_age(self) -> float:
-        """The average age of information, 1/2 + 1/p_s slots; infinite if p_s is zero."""
-        return 0.5 + 1 / self.success_probability if self.success_probability else math.inf
+        """The average age of information, 1/2 + 1/p_s slots; infinite if p_s is zero.
+
+        The p_s is that of :meth:`channel`, also if a subclass has its own.
+        """
+        success = self.channel().success_probability
+        return 0.5 + 1 / success if success else math.inf
 
     @property
     def aoi_radius(self) -> float:
         """The radius in metres that minimises the age, where the load is one packet a slot.
 
         That is 1 / √(π ρ ζ (1 - erasure)). It needs a common ``zeta`` and neither ``layout`` nor
-        ``capture``, and is infinite if no packet ever arrives.
+        ``capture``, and is infinite if no packet ever arrives. A subclass that may change how many
+        packets get through is refused.
         """
+        own = [name for name in subclasses.overridden(self, Network) if name not in _NOT_ON_ACCESS]
+        subclasses.refuse(self, own, "aoi_radius is the paper's; compare average_age over radii")
         if self.capture is not None:
             raise ValueError(
                 "aoi_radius does not apply under capture, where the best load is not 1; "
@@ -234,7 +245,7 @@ class Network:
     def sample_layout(self, seed: scalars.Seed = 0) -> Self:
         """This network with its nodes dropped uniformly on the disc and then held still."""
         counts = scalars.generator(seed).multinomial(self.nodes, self.ring_shares)
-        return replace(self, layout=counts.tolist())
+        return subclasses.varied(self, Network, layout=counts.tolist())
 
 
 def ring_nodes(network: Network) -> Floats:

@@ -12,7 +12,6 @@ same subclass. No shortcut that rests on the paper's channel is taken for it.
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 from types import ModuleType
 from typing import Any, TypeVar
 
@@ -27,7 +26,7 @@ from ._planning import search
 from ._planning.common_rate import CommonRate
 from ._planning.jam import jam
 from ._planning.objective import ChannelLaw, Objective
-from ._planning.own_channel import has_own_channel, require_usable
+from ._planning.own_channel import has_own_channel, require_usable, varied
 from ._planning.policies import Policies
 from ._planning.sweep import at_radii
 from ._planning.theorem import ConditionWarning, condition_holds, doubt_about_thresholds, max_alpha
@@ -85,8 +84,9 @@ def radius(
         raise ValueError("layout must be None to optimise the radius; optimize.access takes one")
     if network.ring_zeta.min() != network.ring_zeta.max():
         raise ValueError("zeta must be common to all rings to optimise the radius, but it differs")
-    network = replace(network, zeta=float(network.ring_zeta[0]))
-    if warning := jam(replace(network, radius=network.ring_width)):
+    if np.ndim(network.zeta):
+        network = varied(network, zeta=float(network.ring_zeta[0]))
+    if warning := jam(varied(network, radius=network.ring_width)):
         caller.warn(warning)
     own, name = has_own_channel(network), type(network).__name__
     full_load = Network(1, 1, network.density, network.zeta, network.erasure).aoi_radius
@@ -96,7 +96,7 @@ def radius(
                 f"the load of this {name} is 0 at every radius, so the search has no scale; "
                 "sweep over radii of your choice"
             )
-        return replace(network, radius=network.ring_width)  # nothing is ever heard
+        return varied(network, radius=network.ring_width)  # nothing is ever heard
 
     def channels(rings: Sequence[int]) -> Iterator[ChannelLaw]:
         return at_radii(network, np.array(rings) * network.ring_width, source.states, aware)
@@ -110,7 +110,7 @@ def radius(
             f"{name} is best at {best * network.ring_width:g} m, where the search ends, "
             "so a larger radius may be better still"
         )
-    return replace(network, radius=best * network.ring_width)
+    return varied(network, radius=best * network.ring_width)
 
 
 def _most_rings(network: Network, full_load: float, costs: search.Costs) -> int:
@@ -183,7 +183,7 @@ def access(
             caller.warn(f"{reason}; a threshold may not be optimal", ConditionWarning)
         zeta, doubt = policies.best_threshold()
     warn_if_missed(*doubt)
-    return replace(network, zeta=zeta)
+    return varied(network, zeta=zeta)
 
 
 def unrestricted_access(
@@ -211,7 +211,7 @@ def unrestricted_access(
     limits.require("the number of rates to search freely", len(policies.caps), limits.FREE_RATES)
     zeta, doubt = policies.best_in_box(starts)
     warn_if_missed(*doubt)
-    return replace(network, zeta=zeta)
+    return varied(network, zeta=zeta)
 
 
 def least_zeta(
@@ -247,4 +247,4 @@ def least_zeta(
         on = True  # one number keeps the network free to change its radius
     needs_packets = target < objective.of_prior
     rate = CommonRate(policies, objective, on).least(target) if needs_packets else 0.0
-    return replace(network, zeta=rate * on)
+    return varied(network, zeta=rate * on)

@@ -101,9 +101,10 @@ def runs(
     """Yield ``layouts`` independent runs, one at a time. The source starts in its steady state."""
     scalars.instance("source", source, Source)
     scalars.instance("network", network, Network, Deployment)
-    subclasses.refuse_own_channel(
+    own = subclasses.overridden(network, Network if isinstance(network, Network) else Deployment)
+    subclasses.refuse(
         network,
-        Network if isinstance(network, Network) else Deployment,
+        [name for name in own if name == "channel"],  # it reads the other members
         "a simulation follows the paper's sensors and would ignore it; "
         "draw the outputs from your channel's emission",
     )

@@ -2,12 +2,11 @@
 
 Every shortcut of a sweep or a search rests on the paper's formulas, as the rule that a load above
 1 never pays does. So each asks `has_own_channel` first, and then knows such a field only through
-`law_of`.
+`varied` and `law_of`.
 """
 
 import inspect
-from dataclasses import replace
-from typing import Any
+from typing import Any, TypeVar
 
 from .._channel import Channel, require_pair
 from .._deployment import Deployment
@@ -15,6 +14,8 @@ from .._input import scalars, subclasses
 from .._network import Network
 from .._source import Source
 from .objective import ChannelLaw
+
+Field = TypeVar("Field", bound=Network | Deployment)
 
 
 def model_of(field: Network | Deployment) -> type[Network] | type[Deployment]:
@@ -24,6 +25,11 @@ def model_of(field: Network | Deployment) -> type[Network] | type[Deployment]:
 def has_own_channel(field: Network | Deployment) -> bool:
     """Any override counts, since `channel` is built from the other members."""
     return bool(subclasses.overridden(field, model_of(field)))
+
+
+def varied(field: Field, **changes: Any) -> Field:
+    """The field with other values, as a new call of its class would make it."""
+    return subclasses.varied(field, model_of(field), **changes)
 
 
 def law_of(
@@ -42,7 +48,7 @@ def require_usable(
         return
     channel = _channel(field, source.states, location_aware, place)
     require_pair(source, channel)
-    if _channel(replace(field), source.states, location_aware, place) != channel:
+    if _channel(varied(field), source.states, location_aware, place) != channel:
         raise TypeError(
             f"a copy of this {type(field).__name__} gives another channel; make all that "
             "channel() depends on a field, under @dataclass(frozen=True)"

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -15,7 +14,7 @@ from .._numerics import Flags, Floats
 from . import search
 from .jam import jam
 from .objective import ChannelLaw, Objective
-from .own_channel import has_own_channel, law_of, require_usable
+from .own_channel import has_own_channel, law_of, require_usable, varied
 from .search import Choice, Doubt
 
 _SAMPLED_STEPS = 48
@@ -65,7 +64,7 @@ class Policies:
         """One channel a place."""
         field, states = self._field, self._objective.source.states
         if isinstance(field, Network) or self.has_own_channel:
-            changed = replace(field, zeta=zeta)
+            changed = varied(field, zeta=zeta)
             for place in range(self._places):
                 yield law_of(changed, states, self._aware, place)
             return

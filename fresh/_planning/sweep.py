@@ -4,7 +4,7 @@ import itertools
 import math
 import numbers
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, fields
 from functools import partial
 from types import ModuleType
 from typing import Any
@@ -20,7 +20,7 @@ from .._numerics import Floats, chunks
 from .._numerics.means import Means
 from .._source import Source
 from .objective import ChannelLaw, Objective, batches, joined
-from .own_channel import has_own_channel, law_of, model_of, require_usable
+from .own_channel import has_own_channel, law_of, model_of, require_usable, varied
 
 _FIELDS = {
     Network: ("radius", "ring_width", "density", "zeta", "erasure", "alpha"),
@@ -182,7 +182,7 @@ def _checked(
     # Every limit of a network is met first in a corner of the grid.
     ends = [{axis.min(), axis.max()} if axis.size else set() for axis in values.values()]
     for corner in itertools.product(*ends):
-        replace(network, **_changes(network, values, corner))
+        varied(network, **_changes(network, values, corner))
     return values
 
 
@@ -194,7 +194,7 @@ def _added_numbers(field: Network | Deployment) -> list[str]:
 
 
 def _changes(field: object, names: Iterable[str], point: Iterable[float]) -> dict[str, Any]:
-    """A point as arguments of `replace`. A field that holds a count gets whole values as such."""
+    """A point as arguments of `varied`. A field that holds a count gets whole values as such."""
     changes = {}
     for name, value in zip(names, map(float, point), strict=True):
         is_count = isinstance(getattr(field, name), numbers.Integral) and value.is_integer()
@@ -214,7 +214,7 @@ def _channels(
         if by_radius:
             yield from at_radii(field, axes["radius"].ravel(), states, location_aware, **changes)
         else:
-            yield law_of(replace(field, **changes), states, location_aware, place)
+            yield law_of(varied(field, **changes), states, location_aware, place)
 
 
 def _in_solving_order(names: Iterable[str]) -> list[str]:
@@ -229,7 +229,7 @@ def at_radii(
     may_be_summed = len(radii) > 1 and not location_aware and not has_own_channel(network)
     for chunk in chunks(len(radii), states**2):
         some = radii[chunk]
-        fields_at = (replace(network, radius=radius, **changes) for radius in some)
+        fields_at = (varied(network, radius=radius, **changes) for radius in some)
         first = next(fields_at)
         if may_be_summed and (quick := along_radius(first, some, states)):
             yield from zip(*quick, strict=True)

@@ -58,10 +58,11 @@ def condition_holds(network: Network) -> bool:
     It is not the one that decides, for which see :func:`access`.
 
     Raises:
-        TypeError: The network is of a subclass that overrides ``channel()``.
+        TypeError: The network is of a subclass that overrides ``channel()`` or any other member.
     """
     scalars.instance("network", network, Network)
-    subclasses.refuse_own_channel(network, Network, "Theorem 1 is about the paper's channel only")
+    own = subclasses.overridden(network, Network)
+    subclasses.refuse(network, own, "Theorem 1 is about the paper's channel only")
     return unmet_condition(network) is None
 
 

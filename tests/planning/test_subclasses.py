@@ -2,11 +2,12 @@
 
 import itertools
 import math
-from dataclasses import dataclass, replace
+from dataclasses import InitVar, dataclass, replace
 
 import numpy as np
 import pandas as pd
 import pytest
+from scipy.stats import poisson
 
 from fresh import (
     Channel,
@@ -88,6 +89,17 @@ class OnABudget(Network):
         super().__post_init__()
 
 
+@dataclass(frozen=True)
+class Foggy(Network):
+    """It makes its own law, which is a new function in every copy."""
+
+    sight: float = 500
+
+    def __post_init__(self):
+        object.__setattr__(self, "reliability", lambda d: math.exp(-d / self.sight))
+        super().__post_init__()
+
+
 STREETS = Scheduled([[3, 900], [40, 800], [700, 9], [600, 300]], 0.8, alpha=0.08, awake=0.3)
 
 
@@ -105,6 +117,7 @@ def bits(receiver, field, options=None, **changes):
         (Bands(bands=4), {"location_aware": True}, {"erasure": [0, 0.5], "radius": [30, 500]}),
         (Guarded(), {}, {"radius": [100, 900]}),
         (OnABudget(), {}, {"radius": [100, 900]}),
+        (Foggy(), {}, {"sight": [300, 900], "radius": [50, 200]}),
         (STREETS, {"place": 1}, {"awake": [0.1, 1], "zeta": [0.1, 0.9], "alpha": [0.01, 0.1]}),
     ],
 )
@@ -138,7 +151,7 @@ def test_a_flat_sweep_names_the_subclass_even_if_it_serves_only_three_states():
 def test_the_best_radius_is_that_of_a_loop_however_far_out(receiver, field, beyond):
     radii = field.ring_width * np.arange(1, 150)
     expected = min(radii, key=lambda radius: bits(receiver, field, radius=radius))
-    assert beyond * field.aoi_radius < expected < radii[-1]
+    assert beyond * Network().aoi_radius < expected < radii[-1]
     assert optimize.radius(SOURCE, field, receiver) == replace(field, radius=expected)
 
 
@@ -223,8 +236,6 @@ def test_what_needs_more_than_the_channel_refuses_it_by_name(field):
     cause = f"{type(field).__name__} overrides channel()"
     assert refused(cause, simulation.run, SOURCE, field, 10, kind=TypeError)
     assert refused(cause, simulation.runs, SOURCE, field, 10, 2, kind=TypeError)
-    if isinstance(field, Network):
-        assert refused(cause, optimize.condition_holds, field, kind=TypeError)
 
 
 class Loose(Network):
@@ -232,6 +243,13 @@ class Loose(Network):
 
     def channel(self):
         return Channel(self.share * self.success_probability, np.eye(2))
+
+
+class Moody(Network):
+    rng = np.random.default_rng(0)
+
+    def channel(self):
+        return Channel(self.rng.random(), np.eye(2))
 
 
 class Unfinished(Network):
@@ -257,13 +275,123 @@ class Swapped(Network):
 def test_a_channel_that_cannot_serve_is_refused(use):
     loose, named = Loose(), ["clear", "jam"]
     loose.share = 0.5
-    assert refused("a copy of this Loose gives another channel", use, SOURCE, loose, kind=TypeError)
+    assert refused("a copy of this Loose has another share", use, SOURCE, loose, kind=TypeError)
+    assert refused("Moody gives another channel", use, SOURCE, Moody(), kind=TypeError)
     assert refused("Unfinished.channel() must be a Ch", use, SOURCE, Unfinished(), kind=TypeError)
     assert refused("but JamsOnly.channel() gives 2", use, Source.birth_death(3), JamsOnly())
     cause = "JamsOnly.channel() has no argument location_aware"
     assert refused(cause, use, SOURCE, JamsOnly(), location_aware=True, kind=TypeError)
     labelled = Source(pd.DataFrame(SOURCE.matrix, named, named))
     assert refused("in the source's order", use, labelled, Swapped())
+
+
+def test_the_age_is_that_of_the_own_channel():
+    class EightAtOnce(Network):
+        def channel(self):
+            return Channel(poisson.pmf(range(1, 9), self.load).sum(), super().channel().emission)
+
+    assert EightAtOnce(730).average_age == pytest.approx(2.02, abs=0.005)
+
+
+def spread_over(radius, sensors=2000):
+    return sensors / (math.pi * radius**2)
+
+
+class Always(Network):
+    """A fixed number of sensors covers the disc. The next four say the same in other ways."""
+
+    def __init__(self, radius=125, **rest):
+        super().__init__(radius, density=spread_over(radius), **rest)
+
+
+class ByDefault(Network):
+    def __init__(self, radius=125, **rest):
+        super().__init__(radius, **{"density": spread_over(radius)} | rest)
+
+
+class FewArguments(Network):
+    def __init__(self, radius, zeta=1e-4, layout=None):
+        super().__init__(radius, density=spread_over(radius), zeta=zeta, layout=layout)
+
+
+@dataclass(frozen=True)
+class IfLeftOut(Network):
+    density: float | None = None
+
+    def __post_init__(self):
+        object.__setattr__(self, "density", self.density or spread_over(self.radius))
+        super().__post_init__()
+
+
+class ByProperty(Network):
+    density = property(lambda self: spread_over(self.radius), lambda *_: None)
+
+
+@pytest.mark.parametrize("kind", [Always, ByDefault, FewArguments, IfLeftOut, ByProperty])
+def test_what_a_class_works_out_is_worked_out_again(kind):
+    radii = [5, 50, 150, 450]
+    plain = [bits(forgetful, Network(radius, density=spread_over(radius))) for radius in radii]
+    assert sweep(forgetful, SOURCE, kind(150), radius=radii).value == pytest.approx(plain)
+    assert optimize.radius(SOURCE, kind(150), forgetful) == kind(5)
+    least = optimize.least_zeta(SOURCE, Network(50, density=spread_over(50)), forgetful, 0.5).zeta
+    assert optimize.least_zeta(SOURCE, kind(50), forgetful, 0.5).zeta == pytest.approx(least)
+    assert simulation.run(SOURCE, kind(50), 10).network.nodes == 2000
+
+
+@pytest.mark.parametrize("kind", [ByDefault, IfLeftOut])
+def test_what_the_user_gave_is_kept(kind):
+    swept = (
+        sweep(forgetful, SOURCE, each(density=0.02), radius=[50, 300]) for each in (kind, Network)
+    )
+    assert next(swept).value == pytest.approx(next(swept).value)
+
+
+@pytest.mark.parametrize("field", [JamsOnly(), Guarded(), OnABudget(), Always()])
+def test_the_papers_conclusions_are_refused_where_they_may_not_hold(field):
+    cause = f"{type(field).__name__} overrides"
+    assert refused(cause, getattr, field, "aoi_radius", kind=TypeError)
+    assert refused(cause, optimize.condition_holds, field, kind=TypeError)
+
+
+@dataclass(frozen=True)
+class Forgets(Network):
+    growth: InitVar[float] = 0  # which makes no difference at 125 m
+
+    def __post_init__(self, growth):
+        object.__setattr__(self, "density", 0.05 * (self.radius / 125) ** growth)
+        super().__post_init__()
+
+
+class InPercent(Network):
+    def __post_init__(self):
+        object.__setattr__(self, "erasure", self.erasure / 100)
+        super().__post_init__()
+
+
+@pytest.mark.parametrize(
+    ("field", "cause"),
+    [(Forgets(growth=1), "loses growth"), (InPercent(erasure=50), "has another erasure")],
+)
+def test_a_field_that_cannot_be_made_again_is_refused(field, cause):
+    assert refused(cause, sweep, forgetful, SOURCE, field, radius=[50, 99], kind=TypeError)
+    assert refused(cause, simulation.run, SOURCE, field, 10, kind=TypeError)
+
+
+@pytest.mark.parametrize(
+    ("model", "member"),
+    [(Network, "accuracy"), (Network, "reading_law"), (Network, "load"), (Deployment, "decoded")],
+)
+def test_an_override_that_the_channel_would_ignore_is_refused(model, member):
+    kind = type("Mine", (model,), {member: property(lambda _: 0.7)})
+    assert refused(f"Mine overrides {member}", kind, 100, kind=TypeError)
+
+
+def test_a_deployments_own_success_probability_reaches_all_that_rests_on_it():
+    class Polled(Deployment):
+        success_probability = 0.5
+
+    field = Polled([10, 20])
+    assert (field.channel().success_probability, field.decoded.tolist()) == (0.5, [0.25, 0.25])
 
 
 def test_a_radius_is_not_sought_without_a_scale():
@@ -278,6 +406,7 @@ def test_a_subclass_that_only_adds_is_still_the_papers():
 
     town, plain = Town(name="Rome"), Network(alpha=0.06)
     assert optimize.condition_holds(town)
+    assert town.aoi_radius == plain.aoi_radius
     assert optimize.access(SOURCE, town, forgetful).name == "Rome"
     best = optimize.radius(SOURCE, plain, forgetful).radius
     assert optimize.radius(SOURCE, town, forgetful) == Town(best, name="Rome")
