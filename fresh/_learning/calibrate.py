@@ -86,9 +86,9 @@ def calibrate(
     Warns:
         AccuracyWarning: The two clocks seem to differ, throughout the log or in a part of it as
             when one drifts or jumps, and the message says by how much. Or the readings look
-            inverted, ``slot_length`` looks too long, or the truth cannot tell how fast the state
-            changes. Alone or beside any of these, the message says if the receiver is surer than
-            the truth allows on this log.
+            inverted or say nothing of the truth, ``slot_length`` looks too long, or the truth
+            cannot tell how fast the state changes. Alone or beside any of these, the message says
+            if the receiver is surer than the truth allows on this log.
 
     Example:
         >>> import numpy as np

@@ -7,7 +7,7 @@ with their own row.
 
 import math
 from functools import cache, partial
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -18,7 +18,16 @@ UNKNOWN = -1  # the state of a packet whose slot has no truth
 _ROUNDING = 1e-9  # of a slot; 23:59:59.999 is still within its day
 _LEADS = 0.5 ** np.arange(14, 0, -1)  # of a step, by which the packets may come before their rows
 _BATCHES = 20  # of packets, whose sums give a standard error
-_CIRCLE = 2**19  # slots; half of it is the farthest shift that can be found
+_CIRCLE = 2**19  # slots
+_TURNS = 8  # of that circle either way, which is the farthest shift that can be found
+
+
+class Shift(NamedTuple):
+    """Slots to add to the packets, the standard errors that this gains, and their `agreement`."""
+
+    slots: int
+    gain: float
+    agreement: float
 
 
 class Truth:
@@ -34,6 +43,7 @@ class Truth:
         order = np.lexsort((np.abs(times - self._row_slots), self._row_slots))
         self.slots, first = np.unique(self._row_slots[order], return_index=True)
         self.states = states[order[first]]
+        self._mean = self.states.mean()
         self._true_spectrum = cache(partial(_spectrum, self.slots, self.states))
 
     def match(self, packets: Floats, readings: Integers) -> tuple[Integers, Integers, Flags]:
@@ -66,16 +76,20 @@ class Truth:
         later = np.minimum(np.floor(packets - self.times[row]), self._room[row]).astype(np.int64)
         return row, self._row_slots[row] + later, np.where(later, UNKNOWN, self.row_states[row])
 
-    def best_shift(self, packets: Floats, readings: Integers) -> tuple[int, float]:
-        """The slots to add to the rising `packets`, and the standard errors that this gains.
+    def best_shift(self, packets: Floats, readings: Integers) -> Shift:
+        """The shift at which the rising `packets` fit best.
 
         The cross-correlation proposes a shift, to within the one slot that jitter can hide. A long
-        log is wound around a circle for that, so its length costs nothing.
+        log is wound around a circle for that, so its length costs nothing. Shifts that differ by
+        whole turns then look alike, and are compared unwound.
         """
         slots, states, _ = self.match(packets, readings)
         size = min(2 << int(np.ptp(np.append(slots, self.slots))).bit_length(), _CIRCLE)
         heard, true = _spectrum(slots, readings, size), self._true_spectrum(size)
         peak = (int(np.fft.irfft(true * heard.conj()).argmax()) + size // 2) % size - size // 2
+        if peak and size == _CIRCLE:
+            alike = range(peak - _TURNS * size, peak + _TURNS * size + 1, size)
+            peak = max(alike, key=lambda shift: self._correlation(slots + shift, readings))
         near = peak, peak - 1, peak + 1
         moved = {k: self.match(packets + k, readings)[1] if k else states for k in near}
         shift = max(moved, key=lambda k: _covariance_terms(readings, moved[k]).sum())
@@ -84,7 +98,30 @@ class Truth:
         changed = np.cumsum(moved[shift] != states)  # each batch gets as many of these
         batch = (changed / (changed[-1] + 1) * _BATCHES).astype(np.intp)
         sums = np.bincount(batch, gains, _BATCHES)
-        return shift, float(sums.mean() / (sums.std(ddof=1) / math.sqrt(_BATCHES) + TINY))
+        gain = float(sums.mean() / (sums.std(ddof=1) / math.sqrt(_BATCHES) + TINY))
+        return Shift(shift, gain, agreement(readings, moved[shift]))
+
+    def _correlation(self, slots: Integers, readings: Integers) -> float:
+        """The cross-correlation of the truth with readings in these slots, at no further shift."""
+        row = np.searchsorted(self.slots[:-1], slots)
+        met = self.slots[row] == slots
+        return float((readings[met] - readings.mean()) @ (self.states[row[met]] - self._mean))
+
+
+def agreement(readings: Integers, states: Integers) -> float:
+    """By how many standard errors the readings, in order of time, go with their true states.
+
+    Two slow series agree by chance for long stretches, however many packets repeat them. So the
+    standard error is measured: what the states leave unexplained is slid past them in a circle.
+    By Parseval's theorem, the spread over all those positions follows from the two spectra.
+    """
+    known = states != UNKNOWN
+    if not known.any() or not np.ptp(states[known]):
+        return 0.0
+    heard, true = (column[known] - column[known].mean() for column in (readings, states))
+    unexplained = heard - true * (heard @ true) / (true @ true)
+    spread = np.linalg.norm(np.fft.fft(true) * np.fft.fft(unexplained)) / len(true)
+    return float(heard @ true / (spread + _ROUNDING))
 
 
 def _spectrum(slots: Integers, values: Integers, size: int) -> Any:

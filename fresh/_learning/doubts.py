@@ -50,13 +50,20 @@ def _faults(study: logs.Study, evidence: float, clock: str, clock_fault: str) ->
     filled, changes = len(truth.slots), np.count_nonzero(np.diff(truth.row_states))
     if len(truth.times) > 3 * filled and (filled < 10 or changes > filled):
         yield f"{too_long}, so do not trust q"
-    if _association(readings, states)[0] < -SIGNIFICANT:
+    agreement = clocks.agreement(readings, states)
+    if agreement < -SIGNIFICANT:
         yield f"the readings look inverted, so pass 1 - readings, unless {clock}"
     if clock_fault:
         yield clock_fault
     metres, senders = np.unique(study.distances[known], return_inverse=True)
     each = _association(readings, states, senders)
-    if each.min() < -SIGNIFICANT - math.log10(len(metres)):
+    clearly = SIGNIFICANT + math.log10(len(metres))
+    if agreement <= SIGNIFICANT and min(each.max(), -each.min()) <= clearly:  # else they cancel out
+        yield (
+            "the readings say nothing clear of the truth, so do not trust the law: either the "
+            f"sensors are too poor for a log this short, or they watch something else, or {clock}"
+        )
+    if each.min() < -clearly:
         yield f"the readings from distance {metres[each.argmin()]:g} look inverted, so flip those"
     if np.diff(truth.slots).mean() >= SPARSE and (evidence < _LEAST_EVIDENCE or _on_change(truth)):
         yield (
@@ -70,14 +77,21 @@ def _faults(study: logs.Study, evidence: float, clock: str, clock_fault: str) ->
 
 
 def _clocks(study: logs.Study) -> tuple[str, str]:
-    """How the clocks would differ if they do, and a warning that is empty unless that is clear."""
+    """How the clocks would differ if they do, and a warning that is empty unless that is clear.
+
+    Some shift always fits best, so one is named only if the readings then follow the truth.
+    """
 
     def fit_best(shift: int) -> str:
         way = "later" if shift > 0 else "earlier"
         return f"if moved {way} by {study.lasting(abs(shift))}" if shift else "as they are"
 
-    shift, gain = study.truth.best_shift(study.times, study.readings)
-    clock = "the clocks differ" + (f": the packets fit best {fit_best(shift)}" if shift else "")
+    shift, gain, agreement = study.truth.best_shift(study.times, study.readings)
+    clock = "the clocks differ"
+    if _clearness(shift, agreement) <= SIGNIFICANT:
+        return clock, ""
+    if is_clear := shift and _clearness(shift, gain) > SIGNIFICANT:
+        clock += f": the packets fit best {fit_best(shift)}"
     if straying := _straying_part(study, shift):
         part, further = straying
         start, end = (round(100 * row / len(study.times)) for row in (part.start, part.stop))
@@ -86,7 +100,7 @@ def _clocks(study: logs.Study) -> tuple[str, str]:
             f"time: the packets as a whole fit best {fit_best(shift)}, but those from {start} to "
             f"{end} % of the way through the log {fit_best(shift + further)}"
         )
-    if _clearness(shift, gain) > SIGNIFICANT:
+    if is_clear:
         advice = "Check that both are in one zone, and stamp a slot's start and not its end"
         return clock, f"{clock}. {advice}"
     return clock, ""
@@ -106,15 +120,16 @@ def _straying_part(study: logs.Study, shift: int) -> tuple[slice, int] | None:
             break
         for rows in np.array_split(with_truth, count):
             part = slice(int(rows[0]), int(rows[-1]) + 1)
-            further, gain = study.truth.best_shift(times[part], study.readings[part])
-            if (clearness := _clearness(further, gain) - math.log10(count)) > clearest:
+            further, *signs = study.truth.best_shift(times[part], study.readings[part])
+            clearness = _clearness(further, min(signs)) - math.log10(count)
+            if further and clearness > clearest:
                 clearest, straying = clearness, (part, further)
     return straying
 
 
-def _clearness(shift: int, gain: float) -> float:
-    """The standard errors that a shift gains, less an allowance: a far one is the best of many."""
-    return gain - math.log10(abs(shift)) if shift else 0.0
+def _clearness(shift: int, standard_errors: float) -> float:
+    """The evidence for a shift, less an allowance: a far one is the best of many."""
+    return standard_errors - math.log10(max(abs(shift), 1))
 
 
 def _on_change(truth: clocks.Truth) -> bool:

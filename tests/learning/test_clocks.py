@@ -150,6 +150,31 @@ def test_a_shift_is_found_across_a_long_break_even_with_32_bits(narrow):  # noqa
         calibrate(slots[heard] - 7, readings, 50, truth=(slots, states))
 
 
+def long_log(q, seed):
+    """8,000 packets in a million slots, of which 81 % are right."""
+    rng = np.random.default_rng(seed)
+    states = simulation.run(Source.binary(q), Deployment([1]), 10**6, seed=seed).states
+    heard = np.sort(rng.choice(len(states), 8000, replace=False))
+    return heard, states[heard] ^ (rng.random(len(heard)) > 0.81), (np.arange(len(states)), states)
+
+
+@pytest.mark.parametrize("q", [0.005, 1e-4])
+def test_a_far_shift_is_found(q):
+    heard, readings, truth = long_log(q, seed=0)
+    with pytest.warns(AccuracyWarning, match="^the clocks differ: .* earlier by") as caught:
+        calibrate(heard + 360_000, readings, 50, truth=truth)
+    shift = float(re.search(r"by (\d+)", str(caught[0].message))[1])
+    assert shift == pytest.approx(360_000, abs=125)  # the mean gap between packets
+
+
+@pytest.mark.parametrize(("q", "seed"), [(0.005, 0), (1e-4, 1), (1e-4, 2), (2e-5, 3)])
+def test_readings_of_something_else_get_a_warning_and_no_shift(q, seed):
+    heard, readings, _ = long_log(q, seed)
+    with pytest.warns(AccuracyWarning, match="say nothing clear .* the clocks differ") as caught:
+        calibrate(heard, readings, 50, truth=long_log(q, seed + 10)[2])
+    assert "moved" not in str(caught[0].message)
+
+
 @pytest.mark.parametrize("right", [0.5, 0.55, 0.9])
 def test_clocks_that_agree_get_no_warning_however_poor_the_readings(right):
     for seed in range(10):
