@@ -237,6 +237,15 @@ def test_the_book_extra_is_pinned_and_holds_no_development_tool(environment, wit
     assert not re.search("hmmlearn|pytest|jupyterlab=|jupyterlite", frozen)
 
 
+def test_requirements_txt_installs_the_clone_with_jupyter_book(repository, tmp_path):
+    builds.run(sys.executable, "-m", "venv", "--without-pip", tmp_path)
+    words = ["install", "--dry-run", "-r", "requirements.txt", "--python", tmp_path]
+    planned = builds.run(builds.BIN / "uv", "pip", *words, cwd=repository).stderr
+    assert f"fresh-companion @ {repository.as_uri()}" in planned
+    pin = re.search("^jupyter-book==.*", (repository / "constraints.txt").read_text(), re.M)
+    assert pin[0] in planned
+
+
 def test_the_lock_has_wheels_for_the_newest_python():
     options = ["--python-version", "3.15", "--only-binary", ":all:", "--all-extras"]
     options += ["--constraint", "constraints.txt", "pyproject.toml"]
