@@ -20,7 +20,7 @@ BOOK = ROOT / "book"
 STORED_FIGURES = ROOT / "tests" / "data" / "figures"
 CACHE = ".fresh-cache"  # within the output of a build
 BIN = Path(sys.executable).parent
-PATIENCE_MS = 120_000  # only a test that fails waits so long
+PATIENCE_MS = 300_000  # only a test that fails waits so long
 CHROMIUM = shutil.which(os.environ.get("FRESH_CHROMIUM", "chromium"))
 CHROMIUM_FLAGS = ["--disable-gpu", "--disable-quic", "--process-per-site"]
 CHROMIUM_FLAGS += ["--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"]  # loopback only
@@ -43,7 +43,7 @@ def _having(pattern, tag=None):
 WITH_PARAMETERS = _having("", "parameters")
 FOR_ANY_FIELD = _having(r"^(q|eta|density|zeta|erasure|alpha)\b", "parameters")
 WITH_EXPLORERS = _having(r"\bch\.(explorer|gliding)\(")
-WITH_SCENES = _having(r"\bch\.(scene|Steering)\(")
+WITH_SCENES = _having(r"\bch\.(scene|Steering)\b")
 # A chapter has parameters, and answers a question or sets exercises.
 _TEACHING = {*_having("", "answer"), *_having("", "solution")} - {PAGES[0]}
 CHAPTERS = [name for name in WITH_PARAMETERS if name in _TEACHING]
@@ -96,8 +96,8 @@ def shadow_modules(directory):
         (directory / f"{name}.py").write_text(f"raise SystemExit('the user has a {name}.py')")
 
 
-def wait_until(condition, seconds=60):
-    deadline = time.monotonic() + seconds
+def wait_until(condition):
+    deadline = time.monotonic() + PATIENCE_MS / 1000
     while not condition() and time.monotonic() < deadline:
         time.sleep(0.05)
     return condition()

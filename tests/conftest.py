@@ -1,9 +1,11 @@
 import gc
 import os
+from functools import partial
+from types import SimpleNamespace
 
 import pytest
 from hypothesis import HealthCheck, settings
-from playwright.sync_api import sync_playwright
+from playwright.sync_api import expect, sync_playwright
 
 from tests import builds
 from tests.sharing import Sharing
@@ -18,6 +20,7 @@ settings.register_profile(
 )
 settings.register_profile("thorough", settings.get_profile("seeded"), max_examples=1500)
 settings.load_profile("seeded")
+expect.set_options(timeout=builds.PATIENCE_MS)
 pytest.register_assert_rewrite("tests.book.scenes")
 gc.set_threshold(100_000)  # collect garbage as seldom as the book's kernel does, to save time
 
@@ -42,10 +45,21 @@ def built(pytestconfig):
 
 @pytest.fixture(scope="session")
 def browser():
+    """Chromium's two ways to open a page, with patience enough for a busy machine."""
     if not builds.CHROMIUM:
         stop = pytest.fail if os.environ.get("FRESH_REQUIRE_BROWSER") else pytest.skip
         stop("no browser: run `apt-get install chromium`, or set FRESH_CHROMIUM to Chrome's path")
     with sync_playwright() as playwright:
-        yield playwright.chromium.launch(
+        chromium = playwright.chromium.launch(
             executable_path=builds.CHROMIUM, args=builds.CHROMIUM_FLAGS
         )
+        yield SimpleNamespace(
+            new_context=partial(_patient, chromium.new_context),
+            new_page=partial(_patient, chromium.new_page),
+        )
+
+
+def _patient(new, **options):
+    opened = new(**options)
+    opened.set_default_timeout(builds.PATIENCE_MS)
+    return opened

@@ -13,9 +13,10 @@ from fresh.companion._builder import lite_copy
 from fresh.companion._builder.lite import PYODIDE_HOST, PYODIDE_VERSION
 
 OFFICIAL = f"https://cdn.jsdelivr.net/pyodide/v{PYODIDE_VERSION}/full/"
-PATIENCE = 900_000  # milliseconds
+A_RUN_MS = 900_000
 MODEL = "window.jupyterapp?.shell.currentWidget?.content?.model"
 STATES = f"[...{MODEL}.cells].filter(cell => cell.type === 'code').map(cell => cell.executionState)"
+AUTOSAVE = "docmanager:toggle-autosave"
 RUNNING = f"{MODEL} && {STATES}.includes('running')"
 
 
@@ -66,7 +67,6 @@ def new_page(browser, outside):
 
     context = browser.new_context(viewport={"width": 1280, "height": 900}, reduced_motion="reduce")
     context.on("request", note)
-    context.set_default_timeout(120_000)
     return context.new_page()
 
 
@@ -84,7 +84,7 @@ def press_run(tab):
 def finished(tab):
     """Wait for the run that is starting, and return the notebook with its new outputs."""
     tab.wait_for_function(RUNNING, polling=100)
-    tab.wait_for_function(f"!({RUNNING})", polling=500, timeout=PATIENCE)
+    tab.wait_for_function(f"!({RUNNING})", polling=500, timeout=A_RUN_MS)
     return shown(tab)
 
 
@@ -95,8 +95,10 @@ def shown(tab):
 
 
 def wait_until_saved(tab):
-    """Far sooner than the autosave, which comes after two minutes."""
-    tab.wait_for_function(f"!{MODEL}.dirty", timeout=20_000)
+    """By the run itself, since Jupyter's autosave is switched off."""
+    if tab.evaluate("id => jupyterapp.commands.isToggled(id)", AUTOSAVE):
+        tab.evaluate("id => jupyterapp.commands.execute(id)", AUTOSAVE)
+    tab.wait_for_function(f"!{MODEL}.dirty")
 
 
 def saved_text(tab, name):

@@ -55,7 +55,7 @@ def test_a_build_that_does_not_finish(tmp_path, code, sent, status, message):
         "import os, time\nfrom pathlib import Path\n"
         f"Path({str(pid_file)!r}).write_text(str(os.getpid()))\n"
         "def divide():\n    return 1 / 0\n"
-        f"def wait():\n    time.sleep(0.5)\n    Path({str(waiting)!r}).touch()\n    time.sleep(100)"
+        f"def wait():\n    Path({str(waiting)!r}).touch()\n    time.sleep(3600)"
     )
     write_notebook(book / "index.ipynb", "alpha = 0.02", setup, code)
     (tmp_path / "last").mkdir()
@@ -73,7 +73,7 @@ def test_a_build_that_does_not_finish(tmp_path, code, sent, status, message):
         family = build.children(recursive=True)
         send = os.killpg if sent == signal.SIGINT else os.kill  # Ctrl-C reaches the workers too
         send(build.pid, sent)
-    errors = build.communicate(timeout=90)[1]
+    errors = build.communicate(timeout=builds.PATIENCE_MS / 1000)[1]
     assert build.returncode == status
     assert message in errors
     assert ("Traceback" in errors) == (code == "divide()")

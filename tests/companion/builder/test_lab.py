@@ -141,7 +141,7 @@ def address(folder):
         yield f"http://127.0.0.1:{port}"
     finally:
         server.terminate()
-        server.wait(30)
+        server.wait(builds.PATIENCE_MS / 1000)
 
 
 def ask(url, put=None):
@@ -179,7 +179,6 @@ def test_a_notebook_keeps_the_language_that_its_user_chose(address, folder, name
 
 def test_opening_and_saving_a_chapter_changes_nothing(browser, address, folder):
     with browser.new_page() as page:
-        page.set_default_timeout(builds.PATIENCE_MS)
         page.goto(f"{address}/lab/workspaces/other/tree/what_if.ipynb?token=secret")
         expect(page.locator("#jp-main-statusbar")).to_contain_text("Idle")
         with page.expect_response(
@@ -197,16 +196,15 @@ def follow(page, link, to):
 def test_sliders_are_live_a_save_keeps_their_picture_and_links_arrive(browser, address, folder):
     notebook = folder / "mine.ipynb"
     page = browser.new_page(viewport={"width": 1280, "height": 900})
-    page.set_default_timeout(90_000)
     page.goto(f"{address}/lab/tree/mine.ipynb?token=secret")
-    expect(page.locator("#jp-main-statusbar")).to_contain_text("Idle", timeout=90_000)
+    expect(page.locator("#jp-main-statusbar")).to_contain_text("Idle")
     follow(page, "Down", to="Step 2: a page's foot")
     jupyter.run_all(page)
     explorer = jupyter.explorer(page, nbformat.read(notebook, 4))
     note = explorer.locator(".widget-html-content")
-    expect(note).to_contain_text("266 m", timeout=90_000)
+    expect(note).to_contain_text("266 m")
     jupyter.slide_to_the_end(explorer)
-    expect(note).to_contain_text("119 m", timeout=90_000)  # 266 m / √5
+    expect(note).to_contain_text("119 m")  # 266 m / √5
 
     before = notebook.stat().st_mtime_ns
     page.keyboard.press("Control+s")

@@ -173,7 +173,7 @@ def test_a_first_and_a_second_visit(out, page):
         picture = explorer.locator("img").first
         before = picture.get_attribute("src")
         jupyter.slide_to_the_end(explorer)
-        expect(picture).not_to_have_attribute("src", before, timeout=120_000)
+        expect(picture).not_to_have_attribute("src", before)
 
 
 def accuracy(alpha):
