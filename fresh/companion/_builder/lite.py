@@ -40,7 +40,7 @@ def build(work: Path, output: Path) -> str:
     page = {"jupyter-lite-schema-version": 0, "jupyter-config-data": config}
     (folder / "jupyter-lite.json").write_text(json.dumps(page))
     options = {
-        "apps": ["notebooks", "tree", "edit", "lab"],  # earlier sites linked to lab
+        "apps": ["notebooks", "tree", "edit"],
         "output_dir": str(output),
         "no_sourcemaps": True,
         "no_unused_shared_packages": True,

@@ -98,8 +98,7 @@ def _with_links_to_figures(text: str, stems: set[str]) -> str:
         return place[1] + ", ".join(map(link, place[2].split(", ")))
 
     number = r"\d+[a-d]?"
-    opening = r'(?:<span class="place">|<small>)[^<]*?'
-    return re.sub(rf"({opening})Figs?\. ({number}(?:, {number})*)", linked, text)
+    return re.sub(rf"(<small>[^<]*?)Figs?\. ({number}(?:, {number})*)", linked, text)
 
 
 def _configure(root: Path, site: Path, repository: str | None) -> None:

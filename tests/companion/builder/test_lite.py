@@ -121,7 +121,7 @@ def test_what_a_reader_sees_and_can_do_while_python_is_blocked(out, browser):
 
         expect(tab.get_by_text("a newer one")).to_have_count(0)
         with lite_site.a_new_edition(out / "html", PAGE, "alpha = 0.02", "alpha = 0.03"):
-            tab.goto(f"{address}lite/lab/index.html?path={PAGE}.ipynb")  # as earlier sites linked
+            tab.goto(f"{address}lite/notebooks/index.html?path={PAGE}.ipynb")
             tab.get_by_text("alpha = 0.06").first.wait_for()
             assert not lite_site.texts(lite_site.shown(tab))  # no result outlives the edit
             with lite_site.expect_reload(tab):

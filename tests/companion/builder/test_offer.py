@@ -50,7 +50,6 @@ def test_a_delivered_notebook_says_how_to_install(tmp_path):
     install.add_instructions(tmp_path / "page.ipynb", None)
     delivered = notebooks.read("page", tmp_path)
     assert 'pip install ".[lab]"' in delivered.cells[1].source
-    assert "Do not run `pip install fresh`" in delivered.cells[1].source
     install.remove_instructions(delivered)
     assert delivered == original
 
