@@ -9,7 +9,7 @@ from .._scenario.scenario import Scenario
 from . import display, results
 from .style import use_style
 
-_ONLY_BY_NAME = {"place", "limit", "trials"}
+_ONLY_BY_NAME = {"place", "limit", "trials", "tau"}
 
 
 def begin(
@@ -25,8 +25,8 @@ def begin(
     ``begin(globals())`` takes the parameters from the notebook's variables, and puts the checked
     values back, so that a number which papermill passed as text becomes a number. ``uses`` limits
     it to some names, as in ``"q eta seed"``, so that no other is announced. Since ``place``,
-    ``limit`` and ``trials`` are common names for other things, they count only if named there or
-    passed by name.
+    ``limit``, ``trials`` and ``tau`` are common names for other things, they count only if named
+    there or passed by name.
 
     If the variable ``out_dir`` names a folder, the figures are written there, and so is a
     ``results.json`` under the name ``chapter``, unless a cell fails. Only a chapter with a name

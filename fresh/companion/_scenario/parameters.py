@@ -24,7 +24,7 @@ _AUTOMATIC = {"auto", "none", "null", "~"}
 _MAX_STATES = 64
 _MAX_SOURCES = 4
 _ALIASES = {"rho": "density", "r": "ring_width", "m": "density", "p_e": "erasure", "r_m": "radius"}
-_ALIASES |= {"α": "alpha", "η": "eta", "ζ": "zeta", "ρ": "density"}
+_ALIASES |= {"α": "alpha", "η": "eta", "ζ": "zeta", "ρ": "density", "τ": "tau"}
 _ALIASES |= {"sensors": "density", "nodes": "density", "loss": "erasure", "rings": "ring_width"}
 
 
@@ -46,8 +46,10 @@ def _numeral(name: str, value: object) -> object:
     raise ValueError(f"{name} must be a number, got {scalars.shown(value)}{hint}")
 
 
-def _real(name: str, value: object, *, high: float = math.inf, above: bool = False) -> float:
-    return scalars.number(name, _numeral(name, value), 0, high, above=above)
+def _real(
+    name: str, value: object, *, low: float = 0, high: float = math.inf, above: bool = False
+) -> float:
+    return scalars.number(name, _numeral(name, value), low, high, above=above)
 
 
 def _is_automatic(value: object) -> bool:
@@ -145,6 +147,9 @@ PARAMETERS = {
     "place": Parameter("real air: the station to watch", "code", _station),
     "limit": Parameter("real air: PM10 above which a day is polluted", "ug/m^3", _positive),
     "trials": Parameter("answer, counter: random scenarios; 0 for none", "count", _trials),
+    "tau": Parameter(
+        "what if: how long a shared error lasts", "slots", partial(_real, low=1, high=1e6)
+    ),
 }
 
 

@@ -133,6 +133,7 @@ def test_bad_files_are_refused_by_name(refusal, tmp_path, text, cause):
         ("-p place Berlin", "place must be a station's code, got 'Berlin'; use DEBB053, "),
         ("-p place 046", "got '046'"),
         ("-p limit 0", "limit must be a finite number in (0, inf)"),
+        ("-p tau 0.5", "tau must be a finite number in [1, "),
         ("-p seed 1 -p seed 2", "seed is given twice"),
         ("-p states 2,4", "needs brackets"),
         ("-f no-such-file.yml", "cannot read no-such-file.yml"),
