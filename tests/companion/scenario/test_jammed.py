@@ -7,6 +7,7 @@ import pytest
 from fresh import Network, Source, forgetful, optimize
 from fresh.companion import _cli
 from fresh.companion import chapter as ch
+from fresh.companion._notebook import display
 
 
 @pytest.mark.parametrize("rings", [[], ["-p", "ring_width", "5"]])
@@ -22,7 +23,7 @@ def test_the_command_names_the_unit(rings, capsys):
 def test_a_notebook_says_it_once(density, in_notice, warned, monkeypatch):
     """The notice speaks for the notebook's parameters, and the search for a reader's own cell."""
     shown = []
-    monkeypatch.setattr(ch.display, "show", lambda *given, **_: shown.append(given))
+    monkeypatch.setattr(display, "show", lambda *given, **_: shown.append(given))
     monkeypatch.setattr(warnings, "formatwarning", warnings.formatwarning)  # which begin replaces
     with warnings.catch_warnings(record=True, action="always") as caught:
         ch.begin(density=density)
