@@ -15,6 +15,7 @@ import nbformat
 import pytest
 from IPython.core.inputtransformer2 import TransformerManager
 from matplotlib.figure import Figure
+from matplotlib.text import Text
 from PIL import Image
 
 from fresh.companion import chapter
@@ -55,13 +56,16 @@ def marks(notebook, kind):
 def executed(cells, **parameters):
     """The variables that the cells leave, and under "shown" the text that they would show.
 
-    The parameters reach the cells as in a build. Scenes and explorers are declared but not shown.
+    The words inside their figures are under "lettering". The parameters reach the cells as in a
+    build. Scenes and explorers are declared but not shown.
     """
     with ExitStack() as stack:
         for kind in (Explorer, Scene, Steering):
             stack.enter_context(mock.patch.object(kind, "show"))
         run = _run(cells, parameters)
-    return run.variables | {"shown": run.text}
+    figures = (figure for output in run.outputs for figure in output.figures)
+    lettering = [text.get_text() for figure in figures for text in figure.findobj(Text)]
+    return run.variables | {"shown": run.text, "lettering": "\n".join(lettering)}
 
 
 def _run(cells, parameters):

@@ -14,7 +14,7 @@ from ._notebook.gliding import gliding
 from ._notebook.panel import Panel
 from ._notebook.results import report
 from ._notebook.scene import Frame, scene
-from ._notebook.sliders import Glide, Slider
+from ._notebook.sliders import Glide, Slider, plain
 from ._notebook.steering import Steering
 from ._notebook.style import (
     COLOURS,
@@ -54,6 +54,7 @@ __all__ = [
     "guide",
     "look",
     "panels",
+    "plain",
     "publish",
     "ratio",
     "report",

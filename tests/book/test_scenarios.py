@@ -49,7 +49,10 @@ EXTREMES = {
         "states": [3],
     },
 }
-NONSENSE = re.compile(r"\b(nan|inf)\b|-0\.0+\b")
+NOUNS = "slot|sensor|packet|reading|ring|level|state|layout|scenario|place|station|day|bit|run|time"
+ONE_OF_MANY = rf"(?<![\d.,])1\**\s\**({NOUNS})s\b"
+NONSENSE = re.compile(rf"\b(nan|inf)\b|-0\.0+\b|\de\+\d|{ONE_OF_MANY}")
+VAST = {"zeta": 5e-8, "ring_width": 500, "q": 1e-4, "eta": 2000}
 NEVER_REACHED = {"place": "DENI058", "limit": 500}
 shares_the_figures = pytest.mark.xdist_group("everything changed")
 pytestmark = pytest.mark.filterwarnings("error::UserWarning", "ignore:the sweep is flat.*no packet")
@@ -86,10 +89,15 @@ def little_work(monkeypatch):
     monkeypatch.setattr(gliding, "_PROBES", 2)
 
 
+def check_words(*texts):
+    lines = (line for text in texts for line in text.splitlines())
+    assert [line for line in lines if NONSENSE.search(line)] == []
+
+
 def check_words_and_pictures(found):
     is_the_papers = not found["scenario"].departures()  # if it uses none of the changed values
     assert ("This is not the paper's scenario" in found["shown"]) != is_the_papers
-    assert not NONSENSE.search(found["shown"]), found["shown"]
+    check_words(found["shown"], found["lettering"])
     with warnings.catch_warnings(action="ignore", category=AccuracyWarning):
         warnings.filterwarnings("ignore", "The channel is jammed")  # as `ch.begin` has it
         for explorer in notebooks.of_kind(found, Explorer):
@@ -98,12 +106,23 @@ def check_words_and_pictures(found):
                     slider.nodes = 2
                 else:
                     slider.grid = sorted({slider.grid[0], slider.start, slider.grid[-1]})
-            assert "impossible" not in json.dumps(explorer._stored(), allow_nan=False)
+            stored = explorer._stored()
+            assert "impossible" not in json.dumps(stored, allow_nan=False)
+            check_words(*(view["note"] for view in stored.get("views", [])))
+            check_words(explorer.function(**explorer.start).note)
         for scene in notebooks.of_kind(found, Scene):
             for setting in notebooks.corners(scene.sliders):
-                assert not NONSENSE.search(scene.function(**setting).note)
+                check_words(scene.function(**setting).note)
     for steering in notebooks.of_kind(found, Steering):
         json.dumps(steering._stored(), allow_nan=False)
+        check_words(steering.caption, *steering.buttons)
+
+
+@pytest.mark.parametrize(
+    "text", ["These 1 sensors", "for **1** slots", "1e+02 slots", "nan bit", "-0.00 bit"]
+)
+def test_a_slip_in_a_sentence_is_found(text):
+    assert NONSENSE.search(text)
 
 
 @shares_the_figures
@@ -123,6 +142,7 @@ def test_a_chapter_is_sound_with_everything_changed(page, changed, capsys):
             for page in builds.FOR_ANY_FIELD
             for name, values in EXTREMES.items()
         ),
+        pytest.param("forgetful", VAST, id="a vast field and very short jams"),
         pytest.param("real_air", NEVER_REACHED, id="a limit never reached"),
         pytest.param(
             "full_sequence", {"q": 0.05, "alpha": 0, "radius": 266}, id="Figure 5, ηq = 1"
@@ -132,7 +152,7 @@ def test_a_chapter_is_sound_with_everything_changed(page, changed, capsys):
 def test_a_chapter_survives_an_extreme_scenario(page, values, tmp_path):
     found = notebooks.run_unpainted(page, tmp_path, **values, **QUICK)
     check_words_and_pictures(found)
-    is_busy = found["scenario"].zeta == values.get("zeta")
+    is_busy = found["scenario"].zeta > 0.1
     assert ("entropies are optimistic" in found["shown"]) == is_busy
 
 

@@ -14,6 +14,7 @@ from ... import Network, Source, information
 from . import display
 from .panel import STYLE, Panel
 from .scene import Frame, as_html, pieces, still
+from .wording import counted
 
 Rule = Callable[[Any, Any], Any]
 """Maps a belief in a jam, or an array of them, and a button's value to the next belief."""
@@ -53,7 +54,8 @@ class Steering:
             return all_packets(belief if reading is None else prior, reading)
 
         rules = {"forgetful": last_packet} | ({"full sequence": all_packets} if memory else {})
-        buttons = {"○ Send “clear”": 0, "● Send “jammed”": 1, f"… Wait {pause:,} slots": None}
+        wait = f"… Wait {counted(pause, 'slot')}"
+        buttons = {"○ Send “clear”": 0, "● Send “jammed”": 1, wait: None}
         disc = f"In a disc of {network.radius:g} m, a packet is right {network.accuracy:.0%}"
         return cls(name, rules, buttons, prior, f"{lesson} {disc} of the time.")
 

@@ -1,6 +1,6 @@
 """Numbers as a sentence gives them."""
 
-import numpy as np
+from .sliders import plain
 
 
 def counted(number: float, noun: str) -> str:
@@ -8,7 +8,5 @@ def counted(number: float, noun: str) -> str:
 
     Below ten it keeps two digits, since a mean need not be whole.
     """
-    shown = np.format_float_positional(float(number), 2, fractional=False, trim="-")
-    if number >= 10:
-        shown = f"{number:,.0f}"
+    shown = plain(number, 2) if number < 10 else f"{number:,.0f}"
     return f"{shown} {noun}" if shown == "1" else f"{shown} {noun}s"

@@ -85,6 +85,7 @@ def test_an_abbreviation_leads_to_its_meaning_and_a_figures_name_to_the_figure(o
     page = open_page("search")
     expected = {
         "ALOHA": ("system_model", "slotted+ALOHA"),
+        "ring": ("system_model", "rings"),
         "FS": ("notation", "FS"),
         "Figure 1": ("system_model", "Figure+1"),
         "fig. c": ("location_awareness", "Figure+C"),
