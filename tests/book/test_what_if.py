@@ -90,9 +90,9 @@ def check_frequencies(symbols, truth, channel):
         assert np.bincount(seen) / len(seen) == pytest.approx(law, abs=0.006)
 
 
-def with_a_shared_error(rng, tau, q=0.005):
+def with_a_shared_error(rng, tau, q=0.005, radius=260):
     truth = road(rng, q)
-    slot, reliability, arrives = turns(rng, 260)
+    slot, reliability, arrives = turns(rng, radius)
     return truth, decoded(slot, shared_readings(rng, truth, slot, reliability, tau), arrives)
 
 
@@ -114,10 +114,20 @@ def test_what_the_receivers_claim_and_lose_under_an_error_that_lasts(chapter, rn
     in_pairs = full_sequence.track(*chapter["shared_error"](source, field, 10), outputs)
     for name, values in {
         "claims": information.entropy(unaware),
-        "loses": surprise(unaware, truth),
         "knowing": surprise(in_pairs.reshape(-1, 2, 2).sum(axis=2), truth),
     }.items():
         check(values, chapter[name].mean(), 0.04, chapter["standard_error"](chapter[name]))
+
+
+def test_the_radius_survives_lasting_errors_only_if_the_receiver_knows_of_them(chapter, rng):
+    ignored, known = chapter["if_ignored"], chapter["if_known"]
+    for radius in (105, 260):
+        truth, outputs = with_a_shared_error(rng, 10, radius=radius)
+        beliefs = full_sequence.track(Source.binary(), Network(radius).channel(), outputs)
+        means = ignored[radius]
+        check(surprise(beliefs, truth), means.mean(), 0.04, chapter["standard_error"](means))
+    assert ignored[260].mean() > 1.15 * ignored[105].mean()
+    assert known[260].mean() < 1.03 * min(map(np.mean, known.values()))
 
 
 @pytest.mark.parametrize(("radius", "foreign"), [(260, 0), (640, 0), (640, 0.3)])
@@ -131,11 +141,7 @@ def test_sensors_that_speak_only_of_jams(chapter, rng, radius, foreign):
     for name, channel in chapter["gateways"](Network(radius), foreign).items():
         check_frequencies(symbols[name], truth, channel)
         beliefs = full_sequence.track(Source.binary(), channel, symbols[name])
-        bits = (
-            chapter["among_foreigners"](Network(radius))[name]
-            if foreign
-            else stored("x", name, radius)
-        )
+        bits = chapter["doubt_of"](name, radius, foreign) if foreign else stored("x", name, radius)
         check(surprise(beliefs, truth), bits, 0.05)
 
     table = pd.read_csv(builds.STORED_FIGURES / "extra_x.csv")
@@ -158,11 +164,26 @@ def test_sensors_that_share_their_error_and_speak_only_of_jams(chapter, rng):
     check(surprise(beliefs, truth), means.mean(), 0.04, chapter["standard_error"](means))
 
 
-def test_a_dead_field_settles_at_the_leading_eigenvector(chapter):
-    channel = chapter["at_home"][COLLISIONS]
-    values, vectors = np.linalg.eig((Source.binary().matrix * channel.emission[:, 0]).T)
-    belief = vectors[:, values.argmax()]
-    assert chapter["belief_after_death"](channel) == f"sinks to {belief[1] / belief.sum():.1%}"
+def test_equal_energy_takes_the_last_ring_that_it_can_afford(chapter):
+    """Half of the readings say "jammed", so the disc may have twice the area."""
+    bits, radius, among_foreigners = chapter["fair"][COLLISIONS]
+    assert radius == 260 * np.sqrt(2) // 5 * 5
+    assert stored("x", COLLISIONS, 370) < bits < stored("x", COLLISIONS, 360)
+    papers, _, papers_among_foreigners = chapter["fair"]["the paper's scheme"]
+    assert 0 < papers_among_foreigners - among_foreigners < (papers - bits) / 2
+
+
+def test_by_incorrect_age_the_aoi_radius_is_within_half_a_percent_of_the_best(chapter):
+    """For a symmetric source, whether the sign is wrong is a chain of two states."""
+
+    def age(radius):
+        p_s, wrong = Network(radius).success_probability, 1 - Network(radius).accuracy
+        goes_wrong, stays_wrong = (1 - p_s) * np.array([0.005, 0.995]) + p_s * wrong
+        return goes_wrong / (goes_wrong + 1 - stays_wrong) / (1 - stays_wrong)
+
+    at_aoi, least = age(Network().aoi_radius), min(map(age, range(5, 400, 5)))
+    assert (chapter["age_at_aoi"], chapter["least_age"]) == pytest.approx((at_aoi, least))
+    assert at_aoi < 1.005 * least
 
 
 @pytest.mark.parametrize(("radius", "levels"), [(160, 2), (255, 2), (260, 4)])
@@ -172,7 +193,7 @@ def test_the_age_of_incorrect_information(chapter, rng, radius, levels):
     outputs = decoded(slot, own_readings(rng, truth, slot, reliability), arrives)
     is_wrong = (signs(outputs, levels) != truth).tolist()
     ages = np.array(list(accumulate(is_wrong, lambda age, wrong: (age + 1) * wrong)))
-    expected = stored("y", "last packet", radius) if levels == 2 else chapter["counted_ages"][4, 2]
+    expected = stored("y", "last packet", radius) if levels == 2 else chapter["counted_ages"][4]
     check(ages, expected, 0.05)
 
 
@@ -203,12 +224,25 @@ def test_the_solutions_give_the_answers_of_a_reader():
     assert f"**{1 / (1 + np.exp(0.8)):.0%}**" in solutions
 
 
-def test_the_verdicts_and_results_follow_a_fast_source(tmp_path):
-    """Jams of five slots leave a counter nothing to gain."""
-    found = notebooks.run_unpainted("what_if", tmp_path, q=0.2, slots=2000)
-    assert "even with independent errors" in found["shown"]
-    assert re.findall(r"(Yes|No): [^|]* without \|", found["shown"]) == ["No", "No"]
+@pytest.mark.parametrize("tau", [0.5, "long", "1,5", None, 1e7])
+def test_a_bad_tau_is_refused_by_name(tau):
+    with pytest.raises((ValueError, TypeError), match="tau"):
+        notebooks.executed(notebooks.code_cells("what_if")[:2], tau=tau)
+
+
+def test_the_tables_and_results_follow_a_fast_source_and_tau(tmp_path):
+    found = notebooks.run_unpainted("what_if", tmp_path, q=0.2, eta=3, tau="3", slots=2000)
     results = json.loads((tmp_path / "results.json").read_text())["results"]
+    assert results["lasting_error_slots"] == 3
+    plotted = builds.read_series(tmp_path / "figures" / "extra_w.csv")
+    at_tau = {
+        name: y[x == 3].item() for (panel, name), (x, y, _) in plotted.items() if panel == "a"
+    }
+    assert results["lasting_four_levels_wrong_percent"] == pytest.approx(at_tau["4 levels"])
+    last_packet = at_tau.pop("last packet")
+    (row,) = re.findall(r"\| Errors last 3 slots .*%.*", found["shown"])
+    said = [float(each) for each in re.findall(r"([\d.]+)%", row)]
+    assert said == pytest.approx([min(at_tau.values()), last_packet, 25], abs=0.051)
     radii, ages, _ = builds.read_series(tmp_path / "figures" / "extra_y.csv")["a", "last packet"]
     assert results["incorrect_age_best_radius_m"] == radii[ages.argmin()]
     assert results["least_incorrect_age_slots"] == pytest.approx(ages.min())
