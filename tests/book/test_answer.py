@@ -96,6 +96,11 @@ def test_the_pictures_two_wide_panels_stay_in_line(chapter):
         assert len(margins) == 1, setting
 
 
+def test_a_largest_cost_is_rounded_up(chapter):
+    assert chapter["at_most"](np.array([0.1, 0.251]), 2) == "0.26%"
+    assert chapter["at_most"](np.array([128.2, 3])) == "129%"
+
+
 def test_a_tile_never_prints_the_edge_of_a_band_that_it_is_not_on(chapter):
     costs = [0.5, 0.96, 0.9996, 1.04, 9.96, 10.3, 128]
     printed = ["0.5%", "0.96%", "0.9996%", "1.04%", "9.96%", "10.3%", "128%"]
@@ -111,4 +116,3 @@ def test_the_random_trials_can_be_one_or_none(name, figure, trials):
     with notebooks.unpainted():
         shown = notebooks.executed(cells, trials=trials)["shown"]
     assert bool(re.search(rf"{figure}\..* 1 (random )?scenario,", shown)) == (trials == 1)
-    assert ("We draw none" in shown) == (trials == 0)

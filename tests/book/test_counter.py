@@ -91,7 +91,7 @@ def test_a_counter_for_a_wrong_q_is_judged_on_the_true_source(chapter):
 def test_the_slider_names_the_best_threshold(chapter):
     for levels in (2, 8, 64):  # by symmetry it is the middle
         note = chapter["counter_and_belief"].function(levels).note
-        assert f"warns from a count of {levels // 2}." in note
+        assert f"threshold is {levels // 2}." in note
 
 
 def test_the_first_picture_steps_as_the_receiver_does(chapter):

@@ -217,7 +217,9 @@ def test_a_counter_is_advised_only_where_it_does_most_of_the_work(headline, chan
     words, results = answer.words, answer.results
     names = ("counter", "full_sequence", "forgetful")
     counter, whole, last = (results[f"{name}_wrong_percent"] for name in names)
-    said = [float(each) for each in re.findall(r"([\d.]+)%", words)]
+    unchanging = 100 * answer.source.stationary.min()
+    printed, fixed, *said = map(float, re.findall(r"([\d.]+)%", words))
+    assert (printed, fixed) == pytest.approx((counter, unchanging), abs=0.00501)
     assert said == pytest.approx([counter, whole, last], rel=5e-3)
 
     is_a_gain, is_most = counter <= 0.99 * last, counter <= (last + whole) / 2
@@ -227,11 +229,11 @@ def test_a_counter_is_advised_only_where_it_does_most_of_the_work(headline, chan
 
     levels, threshold = results["levels_count"], results["threshold_count"]
     if levels is None:
-        assert counter == pytest.approx(100 * answer.source.stationary.min(), rel=1e-3)
-        assert "levels" not in words
+        assert counter == pytest.approx(unchanging, rel=1e-3)
+        assert "best counter" not in words
     else:
         assert 0 < threshold < levels
-        assert f"Use {levels} levels, with a threshold of {threshold}." in words
+        assert f"{levels} levels, threshold {threshold}:" in words
 
 
 @pytest.mark.parametrize("seed", range(2))
@@ -251,6 +253,13 @@ def test_capture_is_compared_with_the_same_field_without_it(headline, seed):
     packets = [replace(captures, radius=radius).success_probability for radius in radii]
     assert np.argmax(packets) == 1
     assert packets[1] > replace(field, radius=results["aoi_radius_m"]).success_probability
+
+
+def test_a_capture_too_weak_to_matter_leaves_the_aoi_radius_where_it_was(headline):
+    answer = headline("capture", threshold_db=30, exponent=0, ring_width=40)
+    most_packets = max(range(40, 600, 40), key=lambda radius: Network(radius).success_probability)
+    assert f"**{most_packets} m** with capture, against {most_packets} m without" in answer.words
+    assert answer.results["whole_rings_aoi_radius_m"] == most_packets
 
 
 @pytest.mark.parametrize(("alpha", "is_met"), [(0.02, True), (0.06, False)])
