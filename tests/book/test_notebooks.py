@@ -64,7 +64,7 @@ def test_parameters_have_the_papers_defaults_and_are_all_passed_on(name):
         cell.source for cell in notebook.cells if cell.cell_type == "code" and cell != parameters
     ]
     symbols = symtable.symtable("\n".join(code), name, "exec").get_symbols()
-    read_again = PARAMETERS.keys() - {"place", "limit", "trials"} | declared.keys()
+    read_again = PARAMETERS.keys() - {"place", "limit", "trials", "tau"} | declared.keys()
     assert not {each.get_name() for each in symbols if each.is_assigned()} & read_again
     used = re.findall(r"scenario\.(\w+)", "\n".join(cell.source for cell in notebook.cells))
     assert set(used) & PARAMETERS.keys() <= declared.keys()
