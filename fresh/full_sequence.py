@@ -18,7 +18,7 @@ from ._estimate import Distribution, Estimate, method_of, single, warn_if_missed
 from ._input import arrays, limits, scalars, sequences
 from ._input.scalars import Seed
 from ._numerics import Floats, distributions, means, measures
-from ._numerics.tracking import forward, silence
+from ._numerics.tracking import blocks, forward, silence
 from ._source import Source, chain_of
 
 __all__ = ["cdf", "entropy", "map_error", "track"]
@@ -49,6 +49,8 @@ def track(source: Source, channel: Channel, outputs: ArrayLike) -> Floats:
     require_pair(source, channel)
     chain, emission = chain_of(source), channel.emission
     packets = sequences.receptions(outputs, chain.stationary, channel.success_probability, emission)
+    if (beliefs := blocks.tracked(chain, emission, packets)) is not None:
+        return beliefs
     return silence.through_silence(chain, packets, forward.filtered(chain, emission, packets))
 
 

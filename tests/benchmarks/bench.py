@@ -217,29 +217,27 @@ def logs():
 
 
 def tracking(states):
+    source, channel, outputs = *models(states), sequence(states)
+    seen = oracles.likelihoods(channel, outputs)
+    ours, peer, bare = best_times(
+        partial(full_sequence.track, source, channel, outputs),
+        partial(peer_filter, source, channel, outputs),
+        partial(_hmmc.forward_scaling, source.stationary, source.matrix, seen),
+        rounds=200 // states,
+    )
+    job, theirs = f"FS tracking, {states} states, 1e6 slots", f"{ms(peer)} ({ms(bare)} bare)"
+    row(job, f"{ms(ours)}: {ours / bare:.2f} of the bare time", theirs)
+
+
+def longer_tracking(states):
     short, long = (
         partial(full_sequence.track, *models(states), sequence(states, slots))
         for slots in (SLOTS, 10 * SLOTS)
     )
-    source, channel, outputs = short.args
-    seen = oracles.likelihoods(channel, outputs)
-    bare = partial(_hmmc.forward_scaling, source.stationary, source.matrix, seen)
-    ours, peer, bare = best_times(short, partial(peer_filter, *short.args), bare, rounds=25)
-    job, theirs = f"FS tracking, {states} states, 1e6 slots", f"{ms(peer)} ({ms(bare)} bare)"
-    row(
-        job,
-        f"{ms(ours)}: {ours / bare:.2f} of the bare time",
-        theirs,
-    )
-
     ours, seconds = best_times(short, long, rounds=8)
     memory = megabytes(long)
-    growth = seconds / ours, memory / megabytes(short)
-    ours = "{:.1f}× the time, {:.1f}× the memory".format(*growth)
-    row(
-        "The same, 1e7 slots",
-        f"{ours} ({memory:.0f} MB)",
-    )
+    growth = f"{seconds / ours:.1f}× the time, {memory / megabytes(short):.1f}× the memory"
+    row(f"FS tracking, {states} states, 1e7 slots", f"{growth} ({memory:.0f} MB)")
 
 
 def layouts():
@@ -303,8 +301,10 @@ if __name__ == "__main__":
     sweeps()
     eight_state_mean()
     slow_sources()
-    tracking(2)
-    tracking(8)
+    for states in (2, 4, 8, 32):
+        tracking(states)
+    for states in (2, 8):
+        longer_tracking(states)
     layouts()
     deployments()
     logs()

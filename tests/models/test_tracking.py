@@ -61,8 +61,9 @@ def test_a_very_unlikely_sequence_does_not_underflow():
     assert_allclose(full_sequence.track(source, channel, outputs), expected, rtol=1e-9)
 
 
-def test_a_silence_longer_than_a_chunk():
-    source, channel = Source.binary(1e-5, 2), Network().channel()
+@pytest.mark.parametrize("states", [2, 3])
+def test_a_silence_longer_than_a_chunk(states):
+    source, channel = Source.birth_death(states, 1e-5, 2), Network().channel(states)
     outputs = np.full(70_000, -1)
     outputs[[5, 60_000]] = 1, 0
     expected = oracles.hmmlearn_filter(source, channel, outputs)

@@ -1,13 +1,15 @@
 """The scaled forward algorithm, from packet to packet.
 
-Each packet multiplies the belief by one matrix, T**gap @ diag(likelihood). Matrix products are
-associative, so all the beliefs follow from a prefix scan, which NumPy can do in bulk. That makes
-the benchmark's tracking more than twice as fast as the textbook loop does. The loop remains for
-many states, and for sequences so unlikely that a product of matrices underflows.
+`recursion` is the textbook's loop. But each packet multiplies the belief by one matrix,
+T**gap @ diag(likelihood), and matrix products are associative. So all the beliefs also follow from
+a prefix scan, which NumPy can do in bulk. The loop takes over for many states, and for sequences so
+unlikely that a product of matrices underflows.
 
 Rabiner (1989), "A tutorial on hidden Markov models and selected applications in speech
 recognition", Proc. IEEE 77(2); Blelloch (1990), "Prefix sums and their applications".
 """
+
+from collections.abc import Iterable
 
 import numpy as np
 
@@ -20,31 +22,46 @@ _MAX_SCAN_STATES = 24  # beyond this, matrix products cost more than a Python lo
 _SMALLEST_SAFE = 1e-100  # a product that sums to less may have lost entries to underflow
 
 
-def filtered(chain: Chain, emission: Floats, packets: Receptions) -> Floats:
-    """The (states, packets) beliefs just after each packet."""
+def filtered(
+    chain: Chain, emission: Floats, packets: Receptions, start: Floats | None = None
+) -> Floats:
+    """The (states, packets) beliefs just after each packet, from π or from the weights `start`."""
     states = len(emission)
     gaps = np.diff(packets.slots, prepend=packets.slots[:1])
     beliefs = np.empty((states, len(gaps)))
-    belief = chain.stationary
+    belief = chain.stationary if start is None else start
     # Two states count as three, because the gaps and symbols need room in the cache as well.
     for part in chunks(len(gaps), max(states, 3) ** 2, _SCAN_ENTRIES):
         likelihoods = emission.take(packets.symbols[part], axis=1)
         if not _try_scan(chain, belief, gaps[part], likelihoods, out=beliefs[:, part]):
-            for index, likelihood in enumerate(likelihoods.T, part.start):
-                joint = _predict(chain, belief, int(gaps[index])) * likelihood
-                total = joint.sum()
-                if total == 0:
-                    raise impossible(packets.slots[index], packets.symbols[index])
-                beliefs[:, index] = belief = joint / total
+            rows = likelihoods.T.copy()
+            recursion(chain, belief, gaps[part].tolist(), rows)
+            if np.isnan(rows[-1, 0]):
+                index = part.start + np.isnan(rows[:, 0]).argmax()
+                raise impossible(packets.slots[index], packets.symbols[index])
+            beliefs[:, part] = rows.T
         belief = beliefs[:, part.stop - 1]
     return beliefs
 
 
+def recursion(chain: Chain, belief: Floats, gaps: Iterable[int], likelihoods: Floats) -> None:
+    """Turn each of the likelihoods into the belief after it, in place; NaN if that is impossible.
+
+    A belief has the shape (states,), or (states, filters) for several that keep in step.
+    """
+    ones = np.ones(len(belief))
+    with np.errstate(invalid="ignore"):
+        for gap, joint in zip(gaps, likelihoods, strict=True):
+            joint *= _predict(chain, belief, gap)
+            joint /= ones @ joint
+            belief = joint
+
+
 def _predict(chain: Chain, belief: Floats, gap: int) -> Floats:
-    """belief @ T**gap, with one product for each binary digit of the gap."""
+    """The belief `gap` slots later, with one product for each binary digit of the gap."""
     for level in range(gap.bit_length()):
         if (gap >> level) & 1:
-            belief = belief @ chain.square(level)
+            belief = chain.square(level).T @ belief
     return belief
 
 

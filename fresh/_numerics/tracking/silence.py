@@ -35,8 +35,23 @@ def through_silence(chain: Chain, packets: Receptions, posteriors: Floats) -> Fl
         ages = np.arange(part.start, part.stop)
         ages -= edges[stretch]
         at_start.take(stretch, axis=0, out=beliefs[part], mode="clip")  # this mode needs no buffer
-        chain.advance(beliefs[part], ages)
+        if states == 2:
+            chain.advance(beliefs[part], ages)  # mostly in closed form
+        else:
+            _advance_by_doubling(chain, beliefs, part.start, ages)
     return beliefs
+
+
+def _advance_by_doubling(chain: Chain, beliefs: Floats, first: int, ages: Integers) -> None:
+    """Age the beliefs from slot `first` on, with one product each.
+
+    A belief whose age lies between k and 2k - 1 follows from the one k slots before it.
+    """
+    row = np.dtype((np.void, beliefs[0].nbytes))  # NumPy stores one item faster than a short row
+    for level in range(int(ages.max()).bit_length()):
+        slots = first + np.flatnonzero(ages >> level == 1)
+        aged = beliefs.take(slots - (1 << level), axis=0) @ chain.square(level)
+        beliefs.view(row).put(slots, aged.view(row))
 
 
 def _stretch_of_each_slot(edges: Integers, part: slice) -> Integers:
