@@ -27,9 +27,8 @@ def build(root: Path, passed: Values, names: list[str], out: Path, offer: Offer)
     with tempfile.TemporaryDirectory(prefix="fresh-", ignore_cleanup_errors=True) as scratch:
         work = Path(scratch)
         prepared = execute(root, passed, names, work, out, offer)
-        with cache.site(prepared, delivery.reserve(out)) as lasting:
-            jobs.run("rendering the site", work, worker.render, lasting)
-        html = lasting / "_build" / "html"
+        jobs.run("rendering the site", work, worker.render, prepared)
+        html = prepared / "_build" / "html"
         if offer.lite:
             jobs.run("adding the browser's notebooks", work, lite.build, work, html / "lite")
         deliver(html, work, out)

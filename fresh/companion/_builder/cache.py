@@ -1,4 +1,4 @@
-"""What a build keeps for the next one into its folder: the chapters' outputs, and Sphinx's reading.
+"""What a build keeps for the next one into its folder: the chapters' outputs.
 
 Jupyter Book's own cache compares only a notebook's code, so it would keep a figure after a change
 to the model. Nor does it hold the files that a chapter writes.
@@ -8,8 +8,8 @@ import hashlib
 import json
 import shutil
 import sys
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Iterable
+from contextlib import suppress
 from pathlib import Path
 
 _PACKAGE = Path(__file__).parents[2]
@@ -44,35 +44,6 @@ def clear(folder: Path) -> None:
 def _seal_of(folder: Path, made_from: object) -> bytes:
     files = (path for path in folder.rglob("*") if path.is_file() and path != folder / _SEAL)
     return _digest(made_from, folder, files).encode()
-
-
-@contextmanager
-def site(prepared: Path, kept: Path) -> Iterator[Path]:
-    """A lasting copy of the site's sources to render, in which unchanged files keep their dates.
-
-    Sphinx then reads only the changed pages. It writes them all, and so checks every link. After
-    a failure it starts afresh, since it would not repeat a complaint about a page that it has read.
-    """
-    copy = kept / "site"
-    reading = copy / "_build" / ".doctrees"
-    made_from = _digest([software(), str(copy)], prepared, prepared.glob("*.yml"))
-    if not is_sealed(reading, made_from):
-        clear(copy)
-    (reading / _SEAL).unlink(missing_ok=True)
-    shutil.rmtree(copy / "_build" / "html", ignore_errors=True)
-    new, old = _contents(prepared), _contents(copy)
-    for name in old.keys() - new.keys():
-        (copy / name).unlink()
-    for name, content in new.items() - old.items():
-        (copy / name).parent.mkdir(parents=True, exist_ok=True)
-        (copy / name).write_bytes(content)
-    yield copy
-    seal(reading, made_from)
-
-
-def _contents(site: Path) -> dict[Path, bytes]:
-    names = (path.relative_to(site) for path in site.rglob("*") if path.is_file())
-    return {name: (site / name).read_bytes() for name in names if name.parts[0] != "_build"}
 
 
 def _digest(facts: object, folder: Path, files: Iterable[Path]) -> str:

@@ -75,7 +75,7 @@ def prepare(
             notebook.cells = _stub(notebook.cells[0])
         notebook.nbformat_minor = 5  # the first in which cells have ids
         for number, cell in enumerate(notebook.cells):
-            cell.id = str(number)  # not a random one, which would make every page look changed
+            cell.id = str(number)  # not a random one, so that two builds agree
             if cell.cell_type == "markdown":
                 cell.source = completed(cell.source, path.stem)
         nbformat.write(notebook, path)

@@ -105,36 +105,3 @@ def test_a_chapter_that_failed_leaves_no_outputs_to_reuse(tiny):
     (tiny.book / "follows.ipynb").write_bytes(sound)
     assert tiny.build("index") == {"follows"}
     assert (tiny.out / "figures" / "extra_a.csv").exists()
-
-
-def test_sphinx_keeps_its_reading_of_a_sound_site_only(tmp_path):
-    prepared, kept = tmp_path / "prepared", tmp_path / "kept"
-    prepared.mkdir()
-    reading = kept / "site" / "_build" / ".doctrees" / "page.doctree"
-
-    def render(fails=False, **pages):
-        """The dates of the pages, and whether Sphinx would find what it read last time."""
-        for path in prepared.iterdir():
-            path.unlink()
-        for name, text in pages.items():
-            (prepared / name).write_text(text)
-        with cache.site(prepared, kept) as site:
-            remembered = reading.exists()
-            reading.parent.mkdir(parents=True, exist_ok=True)
-            reading.touch()
-            if fails:
-                raise RuntimeError
-            return {path.name: path.stat().st_mtime_ns for path in site.glob("[a-z]*")}, remembered
-
-    first, _ = render(same="1", edited="1", gone="1")
-    second, remembered = render(same="1", edited="2")
-    assert remembered
-    assert second.keys() == {"same", "edited"}
-    assert second["same"] == first["same"]
-    assert (kept / "site" / "edited").read_text() == "2"
-    with pytest.raises(RuntimeError):
-        render(fails=True, same="1")
-    assert not render(same="1")[1]
-    reading.write_text("damaged")
-    assert not render(same="1")[1]
-    assert not render(same="1", **{"_toc.yml": "another"})[1]

@@ -48,9 +48,8 @@ def test_the_site_jupyterlite_and_the_lab_get_the_linked_files_alone(tmp_path, m
     tiny.build("--lite")
     assert set(re.findall("Giving out book/(.*?),", capsys.readouterr().err)) == linked
     assert for_lite == {"wheel": linked, "files": linked}
-    for_sphinx = builds.contents(tiny.out / builds.CACHE / "site")
-    assert for_sphinx.keys() >= linked
-    assert not [name for name, content in for_sphinx.items() if SECRET in content]
+    assert tiny.for_sphinx.keys() >= linked
+    assert not [name for name, content in tiny.for_sphinx.items() if SECRET in content]
 
     (tiny.book / "index.ipynb").write_bytes((tiny.out / "notebooks" / "index.ipynb").read_bytes())
     monkeypatch.setenv("JUPYTER_DATA_DIR", str(tmp_path / "jupyter"))

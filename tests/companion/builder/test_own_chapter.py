@@ -66,14 +66,10 @@ def test_the_recipe_gives_a_chapter_whose_prose_can_then_be_edited(tiny):
     assert re.search(r'href="_downloads/\w+/radios\.py"', landing)
     assert not list(out.rglob("radios.csv"))
 
-    def last_read():
-        return {path.stem: path.stat().st_mtime_ns for path in out.rglob("*.doctree")}
-
-    before, files = last_read(), builds.contents(out / "html").keys()
+    files = builds.contents(out / "html").keys()
     notebook = tiny.book / "lossy.ipynb"
     notebook.write_text(notebook.read_text().replace("lost packets add", "erasures add"))
     assert "Ran" not in tiny.really(*(word.replace("lossy", "own_scenario") for word in words))
-    assert {name for name, when in last_read().items() if when != before[name]} == {"lossy"}
     assert (out / "html" / "lossy.html").read_text() == page.replace(
         "lost packets add", "erasures add"
     )

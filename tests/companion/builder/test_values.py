@@ -8,7 +8,7 @@ import papermill
 import pytest
 
 from fresh.companion._builder.parameterise import ParametersCell
-from tests import builds, notebooks
+from tests import notebooks
 
 from .tiny_book import BEGIN, TinyBook, code, parameters
 
@@ -190,7 +190,7 @@ def test_the_record_and_the_table_give_values_that_are_saved_in_a_chapter(tiny):
     tiny.build()
     assert tiny.record()["parameters"].items() >= {"alpha": 0.06, "q": 0.005}.items()
     assert tiny.record()["exceptions"] == {"saved": {"q": 0.01}}
-    table = html.unescape((tiny.out / builds.CACHE / "site" / "index.md").read_text())
+    table = html.unescape(tiny.for_sphinx["index.md"].decode())
     assert "| 0.02 | 0.06 |" in table
     assert "| 0.005 | 0.005; 0.01 in saved |" in table
 

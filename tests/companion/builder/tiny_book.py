@@ -92,12 +92,19 @@ class TinyBook:
             for change in (
                 mock.patch.object(_cli, "BOOK", self.book),
                 mock.patch.object(processes, "pool", _in_this_process),
-                mock.patch.object(worker, "render", _copy_the_sources),
+                mock.patch.object(worker, "render", self._copy_the_sources),
                 mock.patch("signal.signal"),
             ):
                 stack.enter_context(change)
             assert _cli.main(["build", *map(str, words), "--out", str(self.out)]) == status
         return {call.args[0].name for call in execute.call_args_list}
+
+    def _copy_the_sources(self, site):
+        self.for_sphinx = builds.contents(site)
+        (site / "_build" / "html").mkdir(parents=True)
+        for page in site.glob("*.ipynb"):
+            shutil.copy(page, site / "_build" / "html" / f"{page.stem}.html")
+        return ""
 
     def really(self, *words, **variables):
         """Run `fresh` with its workers and Sphinx, and return its messages."""
@@ -141,11 +148,3 @@ def _in_this_process(work, _):
     with chdir(work), mock.patch.dict(os.environ, IPYTHONDIR=str(private)):
         kernel.register(private)
         yield SimpleNamespace(submit=submit)
-
-
-def _copy_the_sources(site: Path):
-    for folder in ("html", ".doctrees"):
-        (site / "_build" / folder).mkdir(parents=True, exist_ok=True)
-    for page in site.glob("*.ipynb"):
-        shutil.copy(page, site / "_build" / "html" / f"{page.stem}.html")
-    return ""
