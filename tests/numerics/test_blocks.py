@@ -35,6 +35,11 @@ def test_beliefs_match_hmmlearn(states, slots, location_aware, narrow):  # noqa:
     assert_like_hmmlearn(in_blocks(*inputs), *inputs)
 
 
+def test_a_tiny_belief_has_its_digits_long_after_the_large_one_has_settled():
+    inputs = Source.binary(1e-60), Channel(1, [[0.9, 0.1], [0.1, 0.9]]), np.zeros(300_000, int)
+    assert_like_hmmlearn(in_blocks(*inputs), *inputs)
+
+
 @pytest.mark.parametrize(("useless", "settled"), [(20, True), (40, True), (500, False)])
 def test_a_filter_that_stops_forgetting_is_still_right(useless, settled):
     """Perfect readings allow blocks of 20 slots, until a run of packets says nothing."""
@@ -46,10 +51,10 @@ def test_a_filter_that_stops_forgetting_is_still_right(useless, settled):
     assert_like_hmmlearn(full_sequence.track(source, channel, outputs), source, channel, outputs)
 
 
-@pytest.mark.parametrize("slot", [1, 1999, 2000, 2001, 3980, 3999])  # blocks start every 20 slots
+@pytest.mark.parametrize("slot", [1, 1999, 2000, 2001, 2030, 39_999])  # a block has 40 slots
 def test_an_output_that_only_its_past_rules_out_is_refused_with_its_slot(slot):
     source, channel = Source.birth_death(32), Channel(1, np.eye(32))
-    outputs = np.full(4000, 5)
+    outputs = np.full(40_000, 5)
     assert in_blocks(source, channel, outputs) is not None
     outputs[slot:] = 7
     assert refused(f"7 at slot {slot} is impossible", full_sequence.track, source, channel, outputs)
