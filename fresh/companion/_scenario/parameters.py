@@ -148,7 +148,7 @@ PARAMETERS = {
     "limit": Parameter("real air: PM10 above which a day is polluted", "ug/m^3", _positive),
     "trials": Parameter("answer, counter: random scenarios; 0 for none", "count", _trials),
     "tau": Parameter(
-        "what if: how long a shared error lasts", "slots", partial(_real, low=1, high=1e6)
+        "what if: how long a shared error lasts", "slots", partial(_real, low=1, high=10_000)
     ),
 }
 
