@@ -5,14 +5,13 @@ from numpy.typing import ArrayLike
 
 from .._numerics import Floats
 from ._notebook.beginning import begin
-from ._notebook.claims import Ledger
 from ._notebook.display import say, table
 from ._notebook.drawings import share_within, short_jams, spells, timeline
 from ._notebook.explorer import Curve, View, explorer
 from ._notebook.figures import publish, with_error
 from ._notebook.gliding import gliding
 from ._notebook.panel import Panel
-from ._notebook.results import report
+from ._notebook.results import add_to_results, report
 from ._notebook.scene import Frame, scene
 from ._notebook.sliders import Glide, Slider, plain
 from ._notebook.steering import Steering
@@ -39,12 +38,12 @@ __all__ = [
     "Curve",
     "Frame",
     "Glide",
-    "Ledger",
     "Panel",
     "Scenario",
     "Slider",
     "Steering",
     "View",
+    "add_to_results",
     "begin",
     "counted",
     "dots",

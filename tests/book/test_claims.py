@@ -5,48 +5,47 @@ import numpy as np
 import pytest
 
 from fresh import Network, Source, forgetful, simulation
-from fresh.companion.chapter import Ledger
 from tests import notebooks
-from tests.reproduce.verdicts import KNOWN, TALLIED, claims
+from tests.reproduce.verdicts import TALLIED, claims
 
 NUMBERED = {"Figure": 15, "Theorem": 1, "Lemma": 5, "Remark": 6, "Example": 3}
 PARTS = [f"{kind} {k + 1}" for kind, count in NUMBERED.items() for k in range(count)]
 PARTS += [f"Appendix {letter}" for letter in "ABCDEF"]
 
 
+@pytest.fixture
+def ledger():
+    return notebooks.after_run("claims").variables["Ledger"]()
+
+
 def test_every_claim_is_shown_and_is_in_the_results(built):
-    marks = notebooks.marks(notebooks.read("claims", built / "notebooks"), "claims")
-    assert {key for mark in marks for key in mark["keys"]} == set(KNOWN)
-    for claim in claims(built / "results").values():
+    shown = {each for section in sections(built).values() for each in verdicts_in(section)}
+    found = claims(built / "results").values()
+    assert len({each for each in shown if "<small>" in each}) == len(found)
+    for claim in found:
         assert all(claim[part] for part in ("claim", "place", "found", "verdict", "values"))
         assert not re.search(r"<\w|\]\(", claim["found"])
 
 
+@notebooks.shares_the_runs
 @pytest.mark.parametrize(
     ("ours", "cases", "verdict"),
-    [
-        (104, [True, True], "are reproduced"),
-        (94, [True, False], "hold in part"),
-        (126, [False], "differ"),
-    ],
+    [(104, [True, True], "reproduced"), (94, [True, False], "partly"), (126, [False], "differs")],
 )
-def test_the_stated_rules(ours, cases, verdict):
-    ledger = Ledger()
+def test_the_stated_rules(ledger, ours, cases, verdict):
     ledger.number("a", "claim", "place", 100, ours, "found")
     ledger.statement("b", "claim", "place", cases, "found")
-    assert ledger.tally() == f"We checked 2 of the paper's claims: **2** {verdict}."
+    assert ledger.verdicts_on() == {verdict: 2}
 
 
-def test_one_counterexample_refutes_a_theorem_and_a_slip_leaves_the_tally():
-    ledger = Ledger()
+@notebooks.shares_the_runs
+def test_one_counterexample_refutes_a_theorem_and_only_a_fault_can_be_a_slip(ledger):
     ledger.theorem("a", "claim", "place", True, "found")
     ledger.statement("b", "claim", "place", [False], "found")
     with pytest.raises(ValueError, match="so it is no 'could not fail'"):
         ledger.set_aside("b", "could not fail")
     ledger.set_aside("b", "slip")
-    ledger.not_checkable("c", "claim", "place", "reason")
-    assert ledger.tally().endswith("**1** fails as stated and **1** cannot be checked.")
-    assert "checked 2 of" in ledger.tally()
+    assert ledger.verdicts_on() == {"fails as stated": 1, "slip": 1}
 
 
 def sections(built, file="claims.html"):
@@ -104,15 +103,7 @@ def test_one_click_leads_from_a_figure_to_all_its_verdicts(built):
         assert set() < set(filter(names_it.search, verdicts)) <= set(verdicts_in(by_anchor[anchor]))
 
 
-def test_named_claims_are_shown_alone_and_in_order(capsys):
-    ledger = Ledger()
-    for key in ("First", "Second", "Third"):
-        ledger.statement(key, key, "Fig. 3", [key == "First"], "found")
-    ledger.show("Third", "First")
-    shown = re.findall(r"\*\*(\w+)|>(\w+)</span>", capsys.readouterr().out)
-    assert list(map("".join, shown)) == ["Third", "differs", "First", "reproduced"]
-
-
+@notebooks.shares_the_runs
 @pytest.mark.parametrize(
     ("place", "parts"),
     [
@@ -122,8 +113,7 @@ def test_named_claims_are_shown_alone_and_in_order(capsys):
         ("Remark 4, Sec. V-B", {"Remark 4"}),
     ],
 )
-def test_a_claim_counts_for_each_part_that_its_place_names(place, parts):
-    ledger = Ledger()
+def test_a_claim_counts_for_each_part_that_its_place_names(ledger, place, parts):
     ledger.statement("a", "claim", place, [True], "found")
     assert set(filter(ledger.verdicts_on, PARTS)) == parts
 

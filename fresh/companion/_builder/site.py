@@ -231,8 +231,6 @@ def _markdown(output: Any, folder: Path) -> str:
             f'<script type="application/json">{data}</script>\n'
             "<noscript>This figure needs JavaScript.</noscript></figure>\n```"
         )
-    if mark["kind"] == "claims":
-        return f":::{{div}} claims\n{output.data['text/markdown']}\n:::"
     return (
         "" if mark["kind"] in ("notebook only", "scenario") else str(output.data["text/markdown"])
     )

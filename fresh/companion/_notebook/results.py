@@ -137,7 +137,7 @@ def report(**numbers: Any) -> None:
     _run.save()
 
 
-def add(name: str, content: object) -> None:
+def add_to_results(name: str, content: object) -> None:
     """Store a further entry, of anything that JSON can hold, at the top of ``results.json``."""
     _run.further[name] = content
     _run.save()

@@ -38,7 +38,7 @@ def test_the_folder_gets_the_figures_the_parameters_and_the_numbers(tmp_path):
     run(str(out), alpha="6e-2", quiet=0.5)
     bits = forgetful.entropy(Source.binary(), Network().channel())
     ch.report(least_bit=bits, levels_count=np.int64(4), radii_m=np.array([5.0]), gain_bit=None)
-    results.add("claims", [{"verdict": "partly"}])
+    results.add_to_results("claims", [{"verdict": "partly"}])
     assert builds.contents(out).keys() == {"results.json", "fig03.csv", "fig03.pdf", "fig03.png"}
     assert json.loads((out / "results.json").read_text()) == {
         "format": 1,
