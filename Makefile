@@ -26,6 +26,8 @@ test: .venv/has-tools
 	$(MAKE) --jobs 2 --keep-going --no-print-directory lint pytest
 
 # Dozens of processes import the same modules, so Python may keep their bytecode.
+# A personal IPython profile could change what the notebooks print.
+pytest: export IPYTHONDIR := $(CURDIR)/.venv/ipython
 pytest: .venv/has-tools
 	PYTHONDONTWRITEBYTECODE= $(BIN)/pytest --numprocesses auto --dist loadgroup --nbval --nbval-current-env tests book
 

@@ -45,12 +45,8 @@ def run_all(out, scratch):
 
 
 def execute(name, out, scratch):
-    """Run a notebook with papermill, and return its error if it has one.
-
-    Kernels that start side by side can be given the same port, so these connect through files.
-    """
+    """Run a notebook with papermill, and return its error if it has one."""
     logging.getLogger("papermill").setLevel(logging.ERROR)  # the claims page declares no parameter
-    files = {"transport": "ipc", "ip": str(scratch / f"{name}-socket")}
     try:
         # Papermill gets no path, in which it would read braces as a template.
         notebook = papermill.execute_notebook(
@@ -58,7 +54,7 @@ def execute(name, out, scratch):
             None,
             {"out_dir": str(scratch / name)},
             cwd=builds.BOOK,
-            config=Config(KernelManager=files),
+            config=Config(KernelManager=kernel.sockets_in(scratch)),
             extra_arguments=["--log-level=CRITICAL"],  # a kernel can log an error as it is stopped
             progress_bar=False,
         )

@@ -33,3 +33,10 @@ def register(directory: Path) -> None:
     (folder / "kernel.json").write_text(json.dumps(spec))
     search_path = [str(directory), os.environ.get("JUPYTER_PATH")]
     os.environ["JUPYTER_PATH"] = os.pathsep.join(filter(None, search_path))
+
+
+def sockets_in(folder: Path) -> dict[str, str]:
+    """Kernels that start side by side can be given the same port, so they use files if they can."""
+    stem = folder / str(os.getpid())
+    fits = os.name == "posix" and len(bytes(stem)) < 100  # the longest path that a socket may have
+    return {"transport": "ipc", "ip": str(stem)} if fits else {}

@@ -31,8 +31,6 @@ def execute(chapter: Chapter, progress: Path) -> str:
     numbers = itertools.count(1)
     # Papermill would turn a tuple into text. The parameters cell has every value already.
     injected = {name: v for name, v in chapter.values.items() if json.loads(json.dumps(v)) == v}
-    # Kernels that start side by side can be given the same port, so they use files where they can.
-    sockets = {"transport": "ipc", "ip": str(progress.with_name(str(os.getpid())))}
 
     def is_its_own(cell: Any) -> bool:
         return not (injected and INJECTED in cell.metadata.get("tags", []))
@@ -57,7 +55,7 @@ def execute(chapter: Chapter, progress: Path) -> str:
             kernel_name=kernel.NAME,
             language="python",
             coalesce_streams=True,  # or the outputs would depend on the timing
-            config=Config(KernelManager=sockets if os.name == "posix" else {}),
+            config=Config(KernelManager=kernel.sockets_in(progress.parent)),
             progress_bar=False,
             request_save_on_cell_execute=False,
             on_cell_start=started,
