@@ -224,7 +224,15 @@ def test_the_solutions_give_the_answers_of_a_reader():
     assert f"**{1 / (1 + np.exp(0.8)):.0%}**" in solutions
 
 
-@pytest.mark.parametrize("tau", [0.5, "long", "1,5", None, 1e7])
+def test_a_run_is_long_enough_for_an_error_that_lasts_long(chapter):
+    """One that outlasted the run would make the readings always right, or always wrong."""
+    truth, readings, _ = chapter["listen"](Network(260, alpha=0.06), 10_000)
+    errs = readings != truth
+    assert np.count_nonzero(np.diff(errs)) > 100
+    assert errs.mean() == pytest.approx(1 - Network(260, alpha=0.06).accuracy, abs=0.1)
+
+
+@pytest.mark.parametrize("tau", [0.5, "long", "1,5", None, 10_001])
 def test_a_bad_tau_is_refused_by_name(tau):
     with pytest.raises((ValueError, TypeError), match="tau"):
         notebooks.executed(notebooks.code_cells("what_if")[:2], tau=tau)
