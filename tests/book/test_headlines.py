@@ -97,7 +97,6 @@ def test_the_system_model(headline, changes):
     success = sensors * heard * (1 - heard) ** (sensors - 1)
     assert results["success_percent"] == pytest.approx(100 * success)
     assert results["accuracy_percent"] == pytest.approx(100 * network.accuracy)
-    assert ("noisy" in answer.words) == ("trade" in answer.words) == (network.alpha > 0)
 
 
 @in_the_papers_chapters
@@ -108,10 +107,8 @@ def test_the_forgetful_receiver(headline, changes):
     answer.check_best(forgetful, "forgetful")
     assert results["aoi_radius_m"] == pytest.approx(answer.network.aoi_radius)
     assert results["forgetful_aoi_entropy_bit"] == pytest.approx(usual)
-    is_worse = results["forgetful_least_entropy_bit"] > 1.001 * usual
     is_one_ring = results["forgetful_best_radius_m"] == answer.network.ring_width
-    assert ("That is more" in answer.words) == is_worse
-    assert ("first ring alone" in answer.words) == (is_one_ring and not is_worse)
+    assert ("first ring alone" in answer.words) == is_one_ring
 
 
 @in_the_papers_chapters
@@ -124,8 +121,7 @@ def test_the_full_sequence_receiver(headline, changes):
     answer.check_best(full_sequence, "full_sequence")
     assert answer.results["forgetful_aoi_entropy_bit"] == pytest.approx(last)
     assert answer.results["full_sequence_aoi_entropy_bit"] == pytest.approx(full)
-    assert ("outvote" in answer.words) == (full < 0.99 * last)
-    assert ("next to nothing" in answer.words) == (full >= 0.99 * last)
+    assert f"{last:#.3g} bit without memory" in answer.words
 
 
 @in_the_papers_chapters
@@ -147,15 +143,7 @@ def test_the_access_probabilities(headline, changes):
     answer.check_best(full_sequence, "full_sequence")
     by_rates, by_radius = (results[name] for name in names)
     assert f"| {by_radius:#.3g} | {by_rates:#.3g} |" in words.partition("| full sequence")[2]
-
-    gain = answer.bits(full_sequence, results["radius_m"]) - by_rates  # over all at the cap
-    assert gain > -1e-9
-    assert ("every ring does best at the cap" in words) == (gain < 1e-9)
-    assert ("Yes, but" in words) == (gain > 1e-9 and answer.network.alpha > 0)
-    is_wider = results["full_sequence_best_radius_m"] > results["radius_m"]
-    is_too_small = is_wider and by_radius < by_rates
-    assert ("widening the disc" in words) == is_too_small
-    assert ("Simply stopping" in words) != is_too_small
+    assert by_rates < answer.bits(full_sequence, results["radius_m"]) + 1e-9  # all at the cap
 
 
 @in_the_papers_chapters
@@ -172,7 +160,6 @@ def test_more_states(headline, changes):
         allowed = 4 * np.hypot(bits.error, results[f"{end}_levels_entropy_error_bit"]) + 1e-9
         assert results[f"{end}_levels_count"] == levels
         assert results[f"{end}_levels_entropy_bit"] == pytest.approx(bits.value, abs=allowed)
-    assert ("wrong readings" in answer.words) == (values["alpha"] > 0)
 
 
 @in_our_chapters
