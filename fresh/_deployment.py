@@ -202,10 +202,13 @@ def law_at_place(
     place: int,
 ) -> tuple[float, Floats]:
     """The success probability and emission matrix of one place."""
-    own = origin * (deployment.sensor_place == place)
+    own, reliability = origin * (deployment.sensor_place == place), deployment.sensor_reliability
     share = float(own.sum())
+    if share and not location_aware:  # leave the others out, or every place would pay for them all
+        heard = np.flatnonzero(own > 0)
+        own, reliability = own[heard], reliability[heard]
     senders = own / share if share else np.full(deployment.sensors, 1 / deployment.sensors)
-    emission = _readings.emission(senders, deployment.sensor_reliability, states, location_aware)
+    emission = _readings.emission(senders, reliability, states, location_aware)
     if deployment.places > 1:
         success = min(success * share, 1.0)
     return success, emission
