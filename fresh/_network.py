@@ -20,7 +20,6 @@ from ._numerics import Floats, Integers, read_only
 _WHOLE_NODES = 1 + 1e-15  # so that rounding does not floor an exact count to one less
 _WHOLE_RINGS = 1 - 1e-12  # so that (3 * 0.1) / 0.1 is three rings
 _TABLE_ENTRIES = 2**22
-_NOT_ON_ACCESS = ("ring_reliability", "ring_origin", "average_age", "aoi_radius", "sample_layout")
 
 
 @dataclass(frozen=True)
@@ -30,10 +29,10 @@ class Network:
     To change the model, write a subclass that overrides :meth:`channel`. It may return any
     :class:`Channel`, and leave out the arguments that it does not need. Make its own parameters
     fields, under ``@dataclass(frozen=True)``. Then :func:`sweep` and the searches of
-    :mod:`fresh.optimize` use your channel, and so does ``average_age``. ``aoi_radius``,
+    :mod:`fresh.optimize` use your channel, and so does ``average_age``, while
     :mod:`fresh.simulation` and :func:`~fresh.optimize.condition_holds` refuse it. The other
-    properties, such as ``load``, ``success_probability`` and ``accuracy``, are the parts of the
-    paper's channel, and keep its formulas for you to build on. Ask ``channel()`` for your own.
+    properties, such as ``load``, ``success_probability`` and ``aoi_radius``, keep the paper's
+    formulas for you to build on. Ask ``channel()`` for your own.
 
     Args:
         radius: Coverage radius in metres. If it is no multiple of ``ring_width``, the outer
@@ -206,11 +205,9 @@ class Network:
         """The radius in metres that minimises the age, where the load is one packet a slot.
 
         That is 1 / √(π ρ ζ (1 - erasure)). It needs a common ``zeta`` and neither ``layout`` nor
-        ``capture``, and is infinite if no packet ever arrives. A subclass that may change how many
-        packets get through is refused.
+        ``capture``, and is infinite if no packet ever arrives. It is always that of the paper's
+        channel; for a subclass's own, compare ``average_age`` over radii.
         """
-        own = [name for name in subclasses.overridden(self, Network) if name not in _NOT_ON_ACCESS]
-        subclasses.refuse(self, own, "aoi_radius is the paper's; compare average_age over radii")
         if self.capture is not None:
             raise ValueError(
                 "aoi_radius does not apply under capture, where the best load is not 1; "

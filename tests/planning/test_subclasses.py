@@ -349,7 +349,6 @@ def test_what_the_user_gave_is_kept(kind):
 @pytest.mark.parametrize("field", [JamsOnly(), Guarded(), OnABudget(), Always()])
 def test_the_papers_conclusions_are_refused_where_they_may_not_hold(field):
     cause = f"{type(field).__name__} overrides"
-    assert refused(cause, getattr, field, "aoi_radius", kind=TypeError)
     assert refused(cause, optimize.condition_holds, field, kind=TypeError)
 
 
@@ -396,6 +395,10 @@ def test_a_deployments_own_success_probability_reaches_all_that_rests_on_it():
 
 def test_a_radius_is_not_sought_without_a_scale():
     assert refused("JamsOnly is 0 at every", optimize.radius, SOURCE, JamsOnly(zeta=0), forgetful)
+
+
+def test_a_subclass_can_build_on_the_papers_aoi_radius():
+    assert JamsOnly().aoi_radius == Network().aoi_radius
 
 
 def test_a_subclass_that_only_adds_is_still_the_papers():
