@@ -79,13 +79,14 @@ def test_each_level_stands_for_the_share_of_jams_that_go_with_it(chapter):
 
 
 def test_a_counter_for_a_wrong_q_is_judged_on_the_true_source(chapter):
-    exact, field = chapter["designed_for"](0.0005), Network(260)
+    (designed, exact), field = chapter["designed_for"](0.0005), Network(260)
     _, levels, threshold = chapter["best_counter"](Source.binary(0.0005), field.channel())
     mean, error = simulated_error(
         chapter, Source.binary(), field.success_probability, field.accuracy, levels, threshold
     )
     assert abs(exact - mean) < 4 * error
     assert exact > chapter["least"]
+    assert designed == levels
 
 
 def test_the_slider_names_the_best_threshold(chapter):

@@ -172,7 +172,8 @@ def test_the_landing_page_praises_memory_only_where_it_pays(headline, changes):
 
     channel = replace(field, radius=best[0]).channel()
     last, whole = (each.map_error(source, channel).value for each in (forgetful, full_sequence))
-    assert re.findall(r"[\d.]+%", words) == [f"{last:.1%}", f"{whole:.1%}"]
+    shares = source.stationary.min(), last, whole
+    assert re.findall(r"[\d.]+%", words) == [f"{share:.1%}" for share in shares]
     assert results["forgetful_wrong_percent"] == pytest.approx(100 * last)
     assert results["full_sequence_wrong_percent"] == pytest.approx(100 * whole)
     assert ("Memory pays" in words) == (whole < 0.9 * last)
@@ -258,7 +259,7 @@ def test_the_town_says_whether_it_meets_its_target(headline, alpha, is_met):
     assert ("misses the target of 0.5 bit" in words) != is_met
     assert (results["zeta_per_slot"] < 0.01) == is_met
     assert f"**{results['sensors_on_count']} sensors**" in words
-    assert f"scores {results['confirmed_log_loss_bit']:.2f} bit" in words
+    assert f"{results['confirmed_log_loss_bit']:.2f} bit" in words
 
 
 @notebooks.shares_the_runs
@@ -267,9 +268,9 @@ def test_real_air_reports_the_shares_that_it_names():
     words, results, found = run.text, run.results, run.variables
     names = ("fitted", "calibrated", "all_places")
     shares = [results[f"{name}_claim_to_loss_percent"] for name in names]
-    said = re.search(r"reports \*\*(\d+)%.*?\*\*(\d+)%.*?reports (\d+)%", words).groups()
+    said = re.search(r"reports \*\*(\d+)%.*?\*\*(\d+)%.*?reports (\d+)%", words, re.S).groups()
     assert list(map(int, said)) == list(map(round, shares))
     claim, loss = found["pilots"].claim, found["pilots"].loss
     assert results["places_off_count"] == np.sum((loss < 0.9 * claim) | (loss > 1.1 * claim))
-    assert f"Over {results['places_count']} places" in words
+    assert f"{results['places_count']} places" in words
     assert f"at {results['places_off_count']} of them" in words
