@@ -273,4 +273,4 @@ def test_real_air_reports_the_shares_that_it_names():
     claim, loss = found["pilots"].claim, found["pilots"].loss
     assert results["places_off_count"] == np.sum((loss < 0.9 * claim) | (loss > 1.1 * claim))
     assert f"{results['places_count']} places" in words
-    assert f"at {results['places_off_count']} of them" in words
+    assert f"at {results['places_off_count']} places" in words
