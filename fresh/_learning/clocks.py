@@ -23,11 +23,11 @@ _TURNS = 8  # of that circle either way, which is the farthest shift that can be
 
 
 class Shift(NamedTuple):
-    """Slots to add to the packets, the standard errors that this gains, and their `agreement`."""
+    """Slots to add to the packets, the standard errors that this gains, and their truth then."""
 
     slots: int
     gain: float
-    agreement: float
+    states: Integers
 
 
 class Truth:
@@ -99,7 +99,7 @@ class Truth:
         batch = (changed / (changed[-1] + 1) * _BATCHES).astype(np.intp)
         sums = np.bincount(batch, gains, _BATCHES)
         gain = float(sums.mean() / (sums.std(ddof=1) / math.sqrt(_BATCHES) + TINY))
-        return Shift(shift, gain, agreement(readings, moved[shift]))
+        return Shift(shift, gain, moved[shift])
 
     def _correlation(self, slots: Integers, readings: Integers) -> float:
         """The cross-correlation of the truth with readings in these slots, at no further shift."""

@@ -86,9 +86,9 @@ def _clocks(study: logs.Study) -> tuple[str, str]:
         way = "later" if shift > 0 else "earlier"
         return f"if moved {way} by {study.lasting(abs(shift))}" if shift else "as they are"
 
-    shift, gain, agreement = study.truth.best_shift(study.times, study.readings)
+    shift, gain, states = study.truth.best_shift(study.times, study.readings)
     clock = "the clocks differ"
-    if _clearness(shift, agreement) <= SIGNIFICANT:
+    if _clearness(shift, clocks.agreement(study.readings, states)) <= SIGNIFICANT:
         return clock, ""
     if is_clear := shift and _clearness(shift, gain) > SIGNIFICANT:
         clock += f": the packets fit best {fit_best(shift)}"
@@ -120,9 +120,12 @@ def _straying_part(study: logs.Study, shift: int) -> tuple[slice, int] | None:
             break
         for rows in np.array_split(with_truth, count):
             part = slice(int(rows[0]), int(rows[-1]) + 1)
-            further, *signs = study.truth.best_shift(times[part], study.readings[part])
-            clearness = _clearness(further, min(signs)) - math.log10(count)
-            if further and clearness > clearest:
+            readings = study.readings[part]
+            further, gain, moved = study.truth.best_shift(times[part], readings)
+            if not further:
+                continue
+            weaker = min(gain, clocks.agreement(readings, moved))
+            if (clearness := _clearness(further, weaker) - math.log10(count)) > clearest:
                 clearest, straying = clearness, (part, further)
     return straying
 

@@ -13,10 +13,9 @@ from ._notebook.gliding import gliding
 from ._notebook.panel import Panel
 from ._notebook.results import add_to_results, report
 from ._notebook.scene import Frame, scene
-from ._notebook.sliders import Glide, Slider, plain
+from ._notebook.sliders import Glide, Slider
 from ._notebook.steering import Steering
 from ._notebook.style import (
-    COLOURS,
     ENTROPY,
     RADIUS,
     RECEIVERS,
@@ -25,8 +24,8 @@ from ._notebook.style import (
     look,
     panels,
 )
-from ._notebook.wording import counted
-from ._protocol import BOOK
+from ._notebook.wording import counted, plain
+from ._protocol import BOOK, COLOURS
 from ._scenario.scenario import Scenario
 
 __all__ = [

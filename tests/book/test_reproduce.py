@@ -13,6 +13,7 @@ from nbformat.v4 import new_code_cell, new_notebook, new_output
 
 from fresh.companion import chapter
 from fresh.companion._notebook import display
+from fresh.companion._protocol import BUILD_VARIABLE
 from tests import builds, figure_data, notebooks
 from tests.reproduce import FIGURES, coauthor, report, sheet, tools
 
@@ -113,7 +114,9 @@ def test_the_sheet_has_every_panel_and_every_point():
         lambda line: line.axes.axhspan(1.5, 4, color="white", zorder=9),
     ],
 )
-def test_a_curve_that_leaves_no_ink_is_noted(hide):
+def test_a_curve_that_leaves_no_ink_is_noted(hide, tmp_path, monkeypatch):
+    monkeypatch.setenv(BUILD_VARIABLE, str(tmp_path))
+    (tmp_path / "figures").mkdir()
     figure, axes = chapter.panels()
     axes.plot([0, 1], [0, 1], label="seen")
     hide(*axes.plot([0, 1], [2, 3], label="_hidden"))

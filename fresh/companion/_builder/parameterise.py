@@ -9,6 +9,7 @@ import ast
 import textwrap
 from collections.abc import Collection, Iterator, Mapping
 from contextlib import suppress
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -48,19 +49,23 @@ class ParametersCell:
             notebook.cells = [c for c in notebook.cells if not any(c is each for each in others)]
         return notebook
 
-    def _statements(self) -> list[ast.stmt]:
-        python = TransformerManager().transform_cell(self._source)  # magics become calls
+    @cached_property
+    def _python(self) -> str:
+        """The cell line for line, with its magics as calls."""
+        python = TransformerManager().transform_cell(self._source)
         if len(python.rstrip().splitlines()) != len(self._source.rstrip().splitlines()):
             raise ValueError(f"in {self._where}, move the magic that spans lines to another cell")
-        return ast.parse(str(python), self._where).body
+        return str(python)
+
+    def _statements(self) -> list[ast.stmt]:
+        return ast.parse(self._python, self._where).body
 
     def _plain_assignment(self, statement: ast.stmt) -> tuple[str, ast.expr] | None:
         """The name and the value of `name = value`, unless IPython had to rewrite the line."""
         match statement:
             case ast.Assign([ast.Name(name)], value) | ast.AnnAssign(ast.Name(name), _, value):
-                python = TransformerManager().transform_cell(self._source)
                 line = statement.lineno - 1
-                if value and python.splitlines()[line] == self._source.splitlines()[line]:
+                if value and self._python.splitlines()[line] == self._source.splitlines()[line]:
                     return name, value
         return None
 

@@ -13,8 +13,9 @@ from ... import Grid
 from . import display
 from .figures import column, series_name
 from .labels import legend_above
-from .sliders import Slider, every_setting, for_the_site, live, plain, starts
+from .sliders import Slider, every_setting, for_the_site, live, starts
 from .style import Look, panels
+from .wording import plain
 
 _MOST_HEADROOM = 3  # how many times further than the starting view a fixed axis may reach
 

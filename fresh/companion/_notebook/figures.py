@@ -58,15 +58,16 @@ def publish(
     label_series(figure)
     image = display.rendered(figure, dpi=200)
     preview = display.picture(display.png(image.reduce(2)))
+    checks = {}
     if path := results.figure_path(stem):
+        checks["unseen"] = _unseen(figure, image)  # which `make reproduce` refuses
         figure.set_layout_engine("none")  # the picture has fixed the layout
         path.with_suffix(".png").write_bytes(display.png(image, dpi=200, colors=256))
         figure.savefig(path.with_suffix(".pdf"), metadata={"CreationDate": None})
         _write_csv(path.with_suffix(".csv"), figure, rows)
     text = display.unbroken(f"**Figure {number}. {title}.** {caption}")
     details = {"stem": stem, "number": number, "title": title, "caption": text, "alt": alt}
-    unseen = _unseen(figure, image)  # which `make reproduce` refuses
-    display.show(preview | {"text/plain": f"<Figure {number}>"}, "figure", **details, unseen=unseen)
+    display.show(preview | {"text/plain": f"<Figure {number}>"}, "figure", **details, **checks)
     display.show(display.markdown(text), "notebook only")
 
 

@@ -17,7 +17,8 @@ from scipy.interpolate import BarycentricInterpolator
 
 from ..._numerics import TINY, Floats
 from .explorer import Curve, Explorer, Optimum, View, fixed_ends, heights
-from .sliders import SCALES, Glide, plain
+from .sliders import SCALES, Glide
+from .wording import plain
 
 _PROBES = 16  # settings at which the interpolation is compared with the model
 _MAX_VIEWS, _MAX_NUMBERS = 1200, 100_000  # what a build has time for, and a page can hold

@@ -14,7 +14,7 @@ from matplotlib.ticker import MaxNLocator
 from numpy.typing import ArrayLike
 
 from .._protocol import COLOURS
-from .sliders import plain
+from .wording import plain
 
 Ticks = Mapping[float, str]
 STYLE = f"<style>\n{Path(__file__).with_suffix('.css').read_text()}</style>"

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from .._scenario.scenario import rounded
+from .wording import plain
 
 SCALES: dict[str, tuple[Any, Any]] = {
     "linear": (np.positive, np.positive),
@@ -20,11 +21,6 @@ _FINE_STEPS = 10  # between two stops, in Jupyter
 _FEW_WORDS = 4  # that fit side by side on a phone
 _POSITIONS = 60  # the fewest that feel like gliding
 _ROUND_VALUES_OF_A_DECADE = np.r_[100:200:5, 200:500:10, 500:1000:25] / 100
-
-
-def plain(value: float, digits: int = 6) -> str:
-    """A number to so many significant digits, and never with an exponent."""
-    return np.format_float_positional(value + 0.0, digits, fractional=False, trim="-")
 
 
 class Slider:

@@ -8,7 +8,7 @@ import matplotlib.style
 from matplotlib.figure import Figure
 
 from ... import forgetful, full_sequence
-from .._protocol import COLOURS as COLOURS
+from .._protocol import COLOURS
 
 Look = dict[str, Any]
 

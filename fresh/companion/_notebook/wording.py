@@ -1,6 +1,11 @@
-"""Numbers as a sentence gives them."""
+"""Numbers as a sentence or a label gives them."""
 
-from .sliders import plain
+import numpy as np
+
+
+def plain(value: float, digits: int = 6) -> str:
+    """A number to so many significant digits, and never with an exponent."""
+    return np.format_float_positional(value + 0.0, digits, fractional=False, trim="-")
 
 
 def counted(number: float, noun: str) -> str:
